@@ -1,0 +1,74 @@
+"""Run Django's tests and ours. Options after -- go to Django's runtests.py."""
+
+import argparse
+import os
+
+from devtools import ToolError, suites
+from devtools.process import progress
+from devtools.results import Tally
+from devtools.series import Series
+from devtools.servers import SERVERS
+from devtools.tree import Tree
+
+DEFAULT_STEPS = ["tooling", "sqlite", "postgresql", "mysql"]
+ALL_STEPS = ["lint", "docs", *DEFAULT_STEPS, "psycopg2"]
+CHECKS = {
+    "lint": suites.run_linters,
+    "docs": suites.run_docs,
+    "tooling": suites.run_tooling,
+}
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
+    parser.add_argument("labels", nargs="*", help="test labels, as for runtests.py")
+    steps = parser.add_mutually_exclusive_group()
+    steps.add_argument(
+        "--only", action="append", choices=ALL_STEPS, help="run this step; repeatable"
+    )
+    steps.add_argument(
+        "--ci", action="store_true", help="run every step, and require the servers"
+    )
+    return parser
+
+
+def run_step(tree: Tree, step: str, labels: list[str], options: list[str]) -> Tally:
+    progress(f"Running {step}")
+    try:
+        if step in CHECKS:
+            return CHECKS[step](tree)
+        return suites.run_django(tree, step, labels, options)
+    except ToolError as error:
+        print(error)
+        if step == "mysql":
+            print("Building mysqlclient needs pkg-config and libmariadb-dev.")
+        return Tally(failed=1)
+
+
+def main(argv: list[str]) -> int:
+    split = argv.index("--") if "--" in argv else len(argv)
+    args = parser().parse_args(argv[:split])
+    steps = args.only or (ALL_STEPS if args.ci else DEFAULT_STEPS)
+    if args.labels and not args.only:
+        steps = [step for step in steps if step not in CHECKS]
+
+    tree = Tree(Series.load())
+    if tree.unsaved():
+        progress(f"Testing {os.path.relpath(tree.path)} with its unsaved edits")
+    else:
+        tree.assemble()
+
+    report = []
+    total = Tally()
+    for step in steps:
+        server = SERVERS.get("postgresql" if step == "psycopg2" else step)
+        if server and not server.is_reachable():
+            where = f"{server.host}:{server.port}"
+            report.append(f"{step:<12}not run: no {server.title} server at {where}")
+            total += Tally(failed=int(bool(args.ci or args.only)))
+            continue
+        tally = run_step(tree, step, args.labels, argv[split + 1 :])
+        report.append(f"{step:<12}{tally}")
+        total += tally
+    print("", *report, total, sep="\n")
+    return int(total.failed > 0)
