@@ -11,6 +11,7 @@ from typing import Iterator, Optional
 from devtools import ToolError
 
 MINIMUM = (3, 12)
+NEWEST_MINOR = 15
 NO_PYTHON = (
     "Django 6.1 needs Python 3.12 or later, and none was found on PATH, in pyenv "
     "or through uv. Install one, for example with `uv python install 3.12` or "
@@ -19,10 +20,12 @@ NO_PYTHON = (
 
 
 def candidates() -> Iterator[Optional[str]]:
-    for minor in range(MINIMUM[1], 20):
-        yield shutil.which("python3.%d" % minor)
+    # Newest first: some of Django's own tests fail on early 3.12 releases.
     pyenv_root = os.environ.get("PYENV_ROOT") or os.path.expanduser("~/.pyenv")
-    yield from sorted(glob.glob(pyenv_root + "/versions/3.*/bin/python3"))
+    for minor in range(NEWEST_MINOR, MINIMUM[1] - 1, -1):
+        yield shutil.which("python3.%d" % minor)
+        pattern = "%s/versions/3.%d.*/bin/python3" % (pyenv_root, minor)
+        yield from sorted(glob.glob(pattern), reverse=True)
     if shutil.which("uv"):
         found = subprocess.run(
             ["uv", "python", "find", ">=%d.%d" % MINIMUM],
