@@ -58,6 +58,10 @@ class VirtualField(Field):
             raise ValueError(f"{self.name!r} must have {width} elements.")
         return values
 
+    def compose_value(self, values: Sequence[Any]) -> Any:
+        """Return this field's value, given that of each concrete field."""
+        return tuple(values)
+
     def get_attname_column(self) -> tuple[str, str | None]:
         return self.get_attname(), None
 

@@ -1,0 +1,55 @@
+from collections.abc import Sequence
+from typing import Any
+
+
+class CompositeAttribute:
+    """Read and write a composite's value. Only its members store anything."""
+
+    def __init__(self, field: Any) -> None:
+        self.field = field
+
+    @property
+    def attnames(self) -> list[str]:
+        return [field.attname for field in self.field.concrete_fields]
+
+    def __get__(self, instance: Any, cls: type | None = None) -> Any:
+        if instance is None:
+            return self
+        return self.field.value_from_object(instance)
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        self.field.set_value(instance, value)
+
+
+class MemberFetcher:
+    """Load several deferred members at once, for any fetch mode."""
+
+    def __init__(self, field: Any, attnames: list[str]) -> None:
+        self.field = field
+        self.attnames = attnames
+
+    def fetch_one(self, instance: Any) -> None:
+        instance.refresh_from_db(fields=self.attnames)
+
+    def fetch_many(self, instances: Sequence[Any]) -> None:
+        pending = [
+            instance
+            for instance in instances
+            if instance._is_pk_set() and not vars(instance).keys() >= {*self.attnames}
+        ]
+        manager = type(pending[0])._base_manager.using(pending[0]._state.db)
+        rows = manager.values(*self.attnames).in_bulk([obj.pk for obj in pending])
+        for instance in pending:
+            for attname, value in rows.get(instance.pk, {}).items():
+                if attname not in vars(instance):
+                    setattr(instance, attname, value)
+
+
+def get_member_values(field: Any, instance: Any) -> list[Any]:
+    members = field.concrete_fields
+    loaded = getattr(instance, "__dict__", ())
+    deferred = [member.attname for member in members if member.attname not in loaded]
+    # A primary key can't be fetched. Its members find their values in a child.
+    if len(deferred) > 1 and not field.primary_key and instance._is_pk_set():
+        instance._state.fetch_mode.fetch(MemberFetcher(field, deferred), instance)
+    return [getattr(instance, member.attname) for member in members]
