@@ -1,0 +1,233 @@
+"""System checks for foreign keys with several columns."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.core import checks
+from django.db import connections, router
+from django.db.models.deletion import DB_SET_DEFAULT, DB_SET_NULL, SET_NULL
+from django.db.models.fields.key_resolution import find_field, has_valid_members
+
+TYPE_FAMILIES = {
+    "AutoField": "integer",
+    "BigAutoField": "integer",
+    "BigIntegerField": "integer",
+    "IntegerField": "integer",
+    "PositiveBigIntegerField": "integer",
+    "PositiveIntegerField": "integer",
+    "PositiveSmallIntegerField": "integer",
+    "SmallAutoField": "integer",
+    "SmallIntegerField": "integer",
+    "DecimalField": "fraction",
+    "FloatField": "fraction",
+    "CharField": "text",
+    "FileField": "text",
+    "FilePathField": "text",
+    "SlugField": "text",
+    "TextField": "text",
+    "BinaryField": "binary",
+    "BooleanField": "boolean",
+    "DateField": "date",
+    "DateTimeField": "datetime",
+    "DurationField": "duration",
+    "GenericIPAddressField": "address",
+    "JSONField": "json",
+    "TimeField": "time",
+    "UUIDField": "uuid",
+}
+
+
+def type_can_hold(
+    member_type: str, target_type: str, target_places: int | None
+) -> bool:
+    """Compare internal types. Only the database can judge unknown ones."""
+    member, target = TYPE_FAMILIES.get(member_type), TYPE_FAMILIES.get(target_type)
+    if member is None or target is None or member == target:
+        return True
+    if (member, target_type) == ("integer", "DecimalField"):
+        return not target_places
+    return (member, target) == ("fraction", "integer")
+
+
+def error(relation: Any, id: str, message: str, hint: str) -> Any:
+    return checks.Error(message, hint=hint, obj=relation, id=f"fields.{id}")
+
+
+def check_structure(relation: Any) -> Iterator[Any]:
+    """Yield what keeps the relation's members from being paired with a key's."""
+    target = relation.remote_model
+    if isinstance(target, str) or target._meta.abstract:
+        return
+    key = find_field(target, relation.remote_field.field_name or target._meta.pk.name)
+    if key is None:
+        return
+    if not key.is_composite:
+        if relation.enclosed_fields is not None:
+            yield error(
+                relation,
+                "E349",
+                "'enclosed_fields' is only for relations to a composite key.",
+                "Use 'db_column' to choose the column.",
+            )
+        return
+    if not (relation.is_settled and has_valid_members(key)):
+        yield error(
+            relation,
+            "E350",
+            f"The columns of the key of {target._meta.label!r} cannot be determined.",
+            "Check the names of its members. If it depends on this relation, list "
+            "existing fields in 'enclosed_fields'.",
+        )
+        return
+    targets = key.concrete_fields
+    enclosed = relation.enclosed_fields
+    if enclosed is not None and len(enclosed) != len(targets):
+        names = ", ".join(field.name for field in targets)
+        yield error(
+            relation,
+            "E351",
+            f"'enclosed_fields' has {len(enclosed)} items, but the key of "
+            f"{target._meta.label!r} has {len(targets)} columns.",
+            f"Give a field name or None for each of: {names}.",
+        )
+        return
+    seen: list[Any] = []
+    for given, name in zip(enclosed or [None] * len(targets), relation.field_names):
+        field = find_field(relation.model, name)
+        if given is None and field not in relation.auxiliary_fields:
+            yield error(
+                relation,
+                "E353",
+                f"The auxiliary field {name!r} clashes with an attribute of that name.",
+                "Rename one of them, or reuse the field through 'enclosed_fields'.",
+            )
+        elif hint := get_enclosed_problem(relation, name, field, seen):
+            yield error(
+                relation, "E352", f"{name!r} cannot be in 'enclosed_fields'.", hint
+            )
+        seen.append(field)
+
+
+def get_enclosed_problem(relation: Any, name: str, field: Any, seen: list[Any]) -> str:
+    if field is None:
+        return f"{name!r} is not a field of {relation.model._meta.object_name}."
+    if not field.concrete:
+        return f"{name!r} doesn't have exactly one column."
+    if field.model is not relation.model:
+        return f"{name!r} is in the table of {field.model._meta.object_name}."
+    return f"{name!r} is listed twice." if field in seen else ""
+
+
+def check_types(relation: Any) -> Iterator[Any]:
+    for pair in relation.related_fields:
+        if any(f.is_relation and isinstance(f.remote_model, str) for f in pair):
+            continue
+        member, target = (f.get_col(None).output_field for f in pair)
+        if not type_can_hold(
+            member.get_internal_type(),
+            target.get_internal_type(),
+            getattr(target, "decimal_places", None),
+        ):
+            yield error(
+                relation,
+                "E354",
+                f"{pair[0].name!r} cannot hold the values of '{pair[1]}'.",
+                f"Make it a {target.get_internal_type()}, or check the order of "
+                "'enclosed_fields'.",
+            )
+
+
+def get_unique_keys(opts: Any) -> list[Sequence[Any]]:
+    """Return the lists of fields that a foreign key constraint can refer to."""
+    names = [
+        *opts.unique_together,
+        *(c.fields for c in opts.total_unique_constraints if not c.deferrable),
+        *([f.name] for f in opts.local_fields if f.is_composite and f.unique),
+    ]
+    valid = (key for key in names if all(find_field(opts.model, n) for n in key))
+    return [opts.pk_fields, *map(opts.get_concrete_fields, valid)]
+
+
+def check_unique_target(relation: Any) -> Iterator[Any]:
+    opts = relation.remote_model._meta.concrete_model._meta
+    targets = relation.foreign_related_fields
+    if not any(set(key) == set(targets) for key in get_unique_keys(opts)):
+        names = ", ".join(repr(field.name) for field in targets)
+        yield error(
+            relation,
+            "E355",
+            f"The fields {names} of {opts.label!r} must be unique together because a "
+            "foreign key refers to them.",
+            "Set unique=True on their CompositeField, or add a UniqueConstraint "
+            "(without condition) on exactly these fields.",
+        )
+
+
+def check_options(relation: Any) -> Iterator[Any]:
+    for option, is_set in [
+        ("db_column", relation.db_column is not None),
+        ("db_default", relation.has_db_default()),
+        ("db_comment", relation.db_comment and not relation.auxiliary_fields),
+    ]:
+        if is_set:
+            yield error(
+                relation,
+                "E356",
+                f"{option!r} is not supported on a relation to a composite key.",
+                "Set it on the members, and list them in 'enclosed_fields'.",
+            )
+
+
+def get_fields_set_on_delete(relation: Any) -> tuple[Any, ...] | None:
+    """Return the members that a database-level on_delete is meant to change."""
+    on_delete = relation.remote_field.on_delete
+    if on_delete is DB_SET_NULL:
+        return tuple(relation.clearable_fields)
+    return tuple(relation.unshared_fields) if on_delete is DB_SET_DEFAULT else None
+
+
+def check_on_delete(relation: Any, databases: Sequence[str]) -> Iterator[Any]:
+    on_delete = relation.remote_field.on_delete
+    changed = (
+        relation.clearable_fields
+        if on_delete is SET_NULL
+        else get_fields_set_on_delete(relation)
+    )
+    if changed is None:
+        return
+    if not changed:
+        # fields.E320 covers a relation that isn't nullable at all.
+        if relation.null or on_delete is DB_SET_DEFAULT:
+            yield error(
+                relation,
+                "E357",
+                f"Field specifies on_delete={on_delete.__name__}, but has no member "
+                "that it could set.",
+                "Make an unshared member nullable, or change the on_delete rule.",
+            )
+        return
+    kept = [field.name for field in relation.concrete_fields if field not in changed]
+    feature = "supports_on_delete_column_list"
+    if on_delete is SET_NULL or feature in relation.model._meta.required_db_features:
+        return
+    for alias in databases if kept else ():
+        connection = connections[alias]
+        is_routed = router.allow_migrate_model(alias, relation.model)
+        if is_routed and not getattr(connection.features, feature):
+            yield error(
+                relation,
+                "E358",
+                f"On {connection.display_name}, on_delete={on_delete.__name__} would "
+                f"also change {kept[0]!r}, which is shared or cannot be null.",
+                f"Change the on_delete rule to {str(on_delete).removeprefix('DB_')}.",
+            )
+
+
+def check_composite_relation(relation: Any, databases: Sequence[str]) -> list[Any]:
+    """Check a relation whose structure is sound."""
+    return [
+        *check_unique_target(relation),
+        *check_types(relation),
+        *check_options(relation),
+        *check_on_delete(relation, databases),
+    ]
