@@ -1,0 +1,1 @@
+"""The decisions of inspectdb that depend on more than one column or table."""

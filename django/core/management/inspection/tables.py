@@ -1,0 +1,91 @@
+from collections.abc import Callable
+from typing import Any
+
+NO_KEY_NOTE = (
+    "This table has no primary key, so its rows can be filtered and counted but not "
+    "loaded as objects. Add a key to it, or set primary_key=True on a field, or "
+    "add a CompositePrimaryKey, that identifies each row."
+)
+ID_KEY_NOTE = "This table has no primary key. Check that 'id' identifies each row."
+UNIQUE_KEY_NOTE = "This table has no primary key, so a unique key stands in for it."
+
+
+def unless_unsupported(method: Callable[..., Any], *args: Any) -> Any:
+    try:
+        return method(*args)
+    except NotImplementedError:
+        return None
+
+
+class Table:
+    """What the database says of one table."""
+
+    def __init__(self, introspection: Any, cursor: Any, name: str) -> None:
+        self.name = name
+        self.notes: list[str] = []
+        args = (cursor, name)
+        self.foreign_keys = (
+            unless_unsupported(introspection.get_foreign_keys, *args) or []
+        )
+        self.relations = unless_unsupported(introspection.get_relations, *args) or {}
+        self.constraints = (
+            unless_unsupported(introspection.get_constraints, *args) or {}
+        )
+        self.primary_key = list(introspection.get_primary_key_columns(*args) or ())
+        self.has_own_key = bool(self.primary_key)
+        self.description = introspection.get_table_description(*args)
+        self.rows = {row.name: row for row in self.description}
+
+        self._match_column_case()
+        partial = introspection.get_partial_indexes(*args)
+        self.unique_keys = {
+            name: constraint["columns"]
+            for name, constraint in self.constraints.items()
+            if constraint["unique"]
+            and name not in partial
+            and constraint["columns"]
+            and all(column in self.rows for column in constraint["columns"])
+        }
+        if not self.primary_key:
+            self._choose_primary_key()
+
+    def _match_column_case(self) -> None:
+        # On SQLite, a constraint may spell a column in any case.
+        spellings = {name.lower(): name for name in self.rows}
+        for constraint in self.constraints.values():
+            constraint["columns"] = [
+                (
+                    name
+                    if name is None or name in self.rows
+                    else spellings.get(name.lower(), name)
+                )
+                for name in constraint["columns"]
+            ]
+
+    def _choose_primary_key(self) -> None:
+        keys = [
+            (len(columns), name)
+            for name, columns in self.unique_keys.items()
+            if not any(self.rows[column].null_ok for column in columns)
+        ]
+        ids = [name for name in self.rows if name.lower() == "id"]
+        if keys:
+            name = min(keys)[1]
+            self.primary_key = list(self.unique_keys[name])
+            self.constraints[name]["primary_key"] = True
+            self.notes.append(UNIQUE_KEY_NOTE)
+        elif ids:
+            # It would clash with the automatic primary key.
+            self.primary_key = ids[:1]
+            self.notes.append(ID_KEY_NOTE)
+        else:
+            self.notes.append(NO_KEY_NOTE)
+
+    def find_key(self, columns: tuple[str, ...]) -> list[str] | None:
+        """Return the primary or unique key of just these columns, in its order."""
+        keys = [self.primary_key, *self.unique_keys.values()]
+        return next((key for key in keys if set(key) == set(columns)), None)
+
+    def is_nullable(self, column: str) -> bool:
+        # SQLite lets a key be null unless told otherwise. Django doesn't.
+        return bool(self.rows[column].null_ok) and column not in self.primary_key
