@@ -46,13 +46,18 @@ class Schema:
         for table in list(self.tables.values()):
             self._find_relations(table)
             self._name_fields(table)
-        self._name_reverse_relations(inspected)
         self.has_only_plain_keys = all(
             table.has_own_key
             and len(table.primary_key) == 1
             and all(len(key.columns) == 1 for key in table.foreign_keys)
             for table in inspected
         )
+        for table in inspected:
+            for relation in self.relations[table.name]:
+                relation.target.declare_unique(relation.to_columns)
+            for key in () if self.has_only_plain_keys else table.unique_keys:
+                table.declare_unique(key)
+        self._name_reverse_relations(inspected)
 
     def _load(self, name: str) -> Table | None:
         if name not in self.tables and name not in self.errors:

@@ -36,43 +36,19 @@ class Table:
         self.description = introspection.get_table_description(*args)
         self.rows = {row.name: row for row in self.description}
 
-        self._match_column_case()
-        partial = introspection.get_partial_indexes(*args)
-        self.unique_keys = {
-            name: constraint["columns"]
-            for name, constraint in self.constraints.items()
-            if constraint["unique"]
-            and name not in partial
-            and constraint["columns"]
-            and all(column in self.rows for column in constraint["columns"])
-        }
+        keys = unless_unsupported(introspection.get_unique_keys, *args) or ()
+        self.unique_keys = [list(key) for key in keys]
         if not self.primary_key:
             self._choose_primary_key()
 
-    def _match_column_case(self) -> None:
-        # On SQLite, a constraint may spell a column in any case.
-        spellings = {name.lower(): name for name in self.rows}
-        for constraint in self.constraints.values():
-            constraint["columns"] = [
-                (
-                    name
-                    if name is None or name in self.rows
-                    else spellings.get(name.lower(), name)
-                )
-                for name in constraint["columns"]
-            ]
-
     def _choose_primary_key(self) -> None:
-        keys = [
-            (len(columns), name)
-            for name, columns in self.unique_keys.items()
-            if not any(self.rows[column].null_ok for column in columns)
-        ]
+        keys = [key for key in self.unique_keys if not any(map(self.is_nullable, key))]
         ids = [name for name in self.rows if name.lower() == "id"]
         if keys:
-            name = min(keys)[1]
-            self.primary_key = list(self.unique_keys[name])
-            self.constraints[name]["primary_key"] = True
+            self.primary_key = min(keys, key=len)
+            for constraint in self.constraints.values():
+                if constraint["columns"] == self.primary_key:
+                    constraint["primary_key"] = True
             self.notes.append(UNIQUE_KEY_NOTE)
         elif ids:
             # It would clash with the automatic primary key.
@@ -83,8 +59,15 @@ class Table:
 
     def find_key(self, columns: tuple[str, ...]) -> list[str] | None:
         """Return the primary or unique key of just these columns, in its order."""
-        keys = [self.primary_key, *self.unique_keys.values()]
+        keys = [self.primary_key, *self.unique_keys]
         return next((key for key in keys if set(key) == set(columns)), None)
+
+    def declare_unique(self, key: list[str]) -> None:
+        """Add a key that get_constraints() misses, as it may on SQLite."""
+        known = (c["columns"] for c in self.constraints.values() if c["unique"])
+        if key != self.primary_key and key not in known:
+            constraint = {"columns": key, "primary_key": False, "unique": True}
+            self.constraints[tuple(key)] = constraint
 
     def is_nullable(self, column: str) -> bool:
         # SQLite lets a key be null unless told otherwise. Django doesn't.
