@@ -1,0 +1,41 @@
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import IntegerField
+
+# A row-value list becomes nested ORs, which overflow the stack at some
+# thousands of rows. Up to this many it's as fast, and its untyped literals also
+# fit a column whose type the field only approximates, such as an enum.
+MAX_ROW_LIST = 100
+# Without a length, these would mean a length of one.
+UNBOUNDED_TYPES = {"bit": "varbit", "char": "bpchar", "character": "bpchar"}
+
+
+def get_element_type(field: Any, connection: Any) -> str | None:
+    """Return a type for field's values that neither rounds nor truncates them."""
+    db_type = field.db_type(connection)
+    if db_type is None or "[" in db_type:
+        return None
+    if isinstance(field, IntegerField) and db_type in ("integer", "smallint"):
+        return "bigint"
+    db_type = re.sub(r"\(.*?\)", "", db_type).strip()
+    return UNBOUNDED_TYPES.get(db_type.lower(), db_type)
+
+
+def unnest_sql(
+    connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
+) -> tuple[str, list[Any]] | None:
+    """Send one typed array for each column. Return None where that doesn't suit."""
+    if len(rows) <= MAX_ROW_LIST:
+        return None
+    types = [get_element_type(field, connection) for field in fields]
+    if None in types:
+        return None
+    arrays = ", ".join(f"%s::{db_type}[]" for db_type in types)
+    params = [
+        # int() unwraps psycopg's integers of a fixed width.
+        list(map(int, values) if db_type == "bigint" else values)
+        for db_type, values in zip(types, zip(*rows))
+    ]
+    return f"({', '.join(columns)}) IN (SELECT * FROM unnest({arrays}))", params
