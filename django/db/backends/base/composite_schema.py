@@ -94,7 +94,7 @@ class CompositeSchemaMixin:
             statement = self._create_unique_sql(model, fields)
         else:
             statement = self._create_index_sql(
-                model, fields=fields, db_tablespace=field._db_tablespace
+                model, fields=fields, db_tablespace=field.db_tablespace or None
             )
         statement.parts["name"] = IndexName(
             model._meta.db_table,
