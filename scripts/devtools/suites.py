@@ -1,15 +1,17 @@
 """The steps of scripts/test."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from devtools.environments import environment
 from devtools.results import Tally, count_pytest, count_unittest
-from devtools.tree import Tree
+from devtools.tree import RELEASE_TAG, Tree
 
 # Django's optional test dependencies that need no server and no compiler.
 TEST_REQUIREMENTS = """
@@ -102,14 +104,24 @@ def run_linters(tree: Tree) -> Tally:
     python = environment(root, "lint", LINTERS)
     folders = ["django", "example", "scripts", "tests"]
     paths = ["setup.py", *(name for name in folders if (root / name).exists())]
-    typed = [path for path in paths if path != "tests"]
     commands = [
         ["black", "--check", "--diff", "--quiet", *paths],
         ["isort", "--check", "--diff", *paths],
         ["flake8", *paths],
-        ["mypy", *typed],
     ]
     statuses = [stream([python, "-m", *command], root)[1] for command in commands]
+    # In the tree, our modules are inside Django's packages, as when installed.
+    typed: list[str | Path] = [root / "setup.py", root / "example", root / "scripts"]
+    typed += [path for path in tree.series.files if path.startswith("django/")]
+    mypy: list[str | Path] = [
+        python,
+        "-m",
+        "mypy",
+        "--config-file",
+        root / "pyproject.toml",
+    ]
+    bases = os.pathsep.join(str(root / name) for name in ("scripts", "example"))
+    statuses.append(stream([*mypy, *typed], tree.path, {"MYPYPATH": bases})[1])
     return Tally(statuses.count(0), len(statuses) - statuses.count(0))
 
 
@@ -120,9 +132,35 @@ def run_docs(tree: Tree) -> Tally:
         "docs",
         ["asgiref", "Sphinx", "sqlparse"],
     )
-    # Links to other projects' docs need the network, so they are left unresolved.
-    command: list[str | Path] = [python, "-m", "sphinx", "-q", "-W", "--keep-going"]
-    command += ["-j", "auto", "-b", "html", "-D", "intersphinx_timeout=1"]
-    command += [".", root / "build" / "docs"]
-    _, status = stream(command, tree.path / "docs", {"PYTHONPATH": str(tree.path)})
-    return Tally(failed=1) if status else Tally(passed=1)
+    with tempfile.NamedTemporaryFile("r") as warnings:
+        command: list[str | Path] = [python, "-m", "sphinx", "-Q", "-E", "-j", "auto"]
+        command += ["-w", warnings.name, "-b", "html", ".", root / "build" / "docs"]
+        _, status = stream(command, tree.path / "docs", {"PYTHONPATH": str(tree.path)})
+        problems = our_warnings(tree, warnings.read().splitlines())
+    print(*problems, sep="\n")
+    return Tally(failed=1) if status or problems else Tally(passed=1)
+
+
+def our_warnings(tree: Tree, warnings: list[str]) -> list[str]:
+    """
+    Leave out the links to other projects that Django's own lines cannot resolve
+    without a network.
+    """
+    ours = tree.git("diff", RELEASE_TAG, "--", "docs") + "".join(
+        (tree.path / path).read_text("utf-8")
+        for path in tree.git(
+            "ls-files", "--others", "--exclude-standard", "docs"
+        ).split()
+    )
+    added = "\n".join(
+        line for line in ours.splitlines() if not line.startswith(("-", " "))
+    )
+    kept = []
+    for warning in warnings:
+        link = re.search(r"(?:label|glossary|document|keyword|option): '(.*)'", warning)
+        if link:
+            if re.search(rf"[`<]{re.escape(link[1])}>?`", added):
+                kept.append(warning)
+        elif not re.search(r"intersphinx|inventor|external", warning):
+            kept.append(warning)
+    return kept

@@ -1,0 +1,87 @@
+"""Build and install the wheel, then inspect a database and query it, read-only."""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+from devtools import demo_databases
+from devtools.environments import environment
+from devtools.process import progress, run
+from devtools.series import Series
+from devtools.tree import Tree
+
+PACKAGING_FILES = ["pyproject.toml", "setup.py", "scripts/devtools/packaging.py"]
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument(
+        "database",
+        nargs="?",
+        help="a SQLite file, or a postgresql:// or mysql:// URL (default: the example)",
+    )
+    return parser
+
+
+def install_wheel(series: Series, python: Path) -> None:
+    packaging = [(series.root / name).read_text() for name in PACKAGING_FILES]
+    inputs = json.dumps([Tree(series).current_inputs(), packaging])
+    record = python.parents[1] / "wheel-inputs.json"
+    if record.exists() and record.read_text() == inputs:
+        return
+    folder = series.root / "build" / "wheel"
+    shutil.rmtree(folder, ignore_errors=True)
+    progress(f"Building the wheel of Django {series.fork_version} (about a minute)")
+    run(python, "-m", "pip", "wheel", "--no-deps", "-w", folder, series.root)
+    (wheel,) = folder.glob("*.whl")
+    progress(f"Installing {os.path.relpath(wheel)}")
+    run(python, "-m", "pip", "install", "--force-reinstall", wheel)
+    record.write_text(inputs)
+
+
+def make_example(root: Path, python: Path, path: Path) -> demo_databases.Source:
+    progress("Making a SQLite database from example/")
+    env = {**os.environ, "RAILWAY_DATABASE": str(path)}
+    env["DJANGO_SETTINGS_MODULE"] = "settings"
+    for command in ("migrate", "generate"):
+        run(python, root / "example" / "manage.py", command, env=env)
+    return demo_databases.from_file(path)
+
+
+def main(argv: list[str]) -> int:
+    args = parser().parse_args(argv)
+    # Checked first, so that a mistake leaves nothing behind.
+    source = (
+        None if args.database is None else demo_databases.from_argument(args.database)
+    )
+
+    series = Series.load()
+    python = environment(series.root, "demo", source.requirements if source else ())
+    install_wheel(series, python)
+    folder = series.root / "build" / "demo"
+    shutil.rmtree(folder, ignore_errors=True)
+    (folder / "legacy").mkdir(parents=True)
+    (folder / "legacy" / "__init__.py").touch()
+    source = source or make_example(series.root, python, folder / "example.sqlite3")
+
+    env = {
+        **os.environ,
+        "DEMO_DATABASE": json.dumps(source.settings),
+        "DEMO_FOLDER": str(folder),
+        "DJANGO_SETTINGS_MODULE": "devtools.demo_project.settings",
+        "PYTHONPATH": os.pathsep.join([str(series.root / "scripts"), str(folder)]),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
+    models = folder / "legacy" / "models.py"
+    progress(f"django-admin inspectdb > {os.path.relpath(models)}")
+    run(python, "-P", "-m", "devtools.demo_project.connect", env=env)
+    models.write_text(run(python, "-P", "-m", "django", "inspectdb", env=env), "utf-8")
+    progress("django-admin check")
+    print(
+        run(python, "-P", "-m", "django", "check", "--database=default", env=env),
+        flush=True,
+    )
+    return subprocess.call([python, "-P", "-m", "devtools.demo_project.tour"], env=env)

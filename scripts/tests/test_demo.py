@@ -1,0 +1,83 @@
+import hashlib
+import sqlite3
+import subprocess
+import zipfile
+from contextlib import closing
+
+import pytest
+
+from devtools import ToolError, demo_databases
+from devtools.series import ROOT, Series
+
+
+def demo(*args):
+    command = [ROOT / "scripts" / "demo", *args]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_example():
+    result = demo()
+    assert result.returncode == 0, result.stderr
+    assert "System check identified no issues" in result.stdout
+    assert "enclosed_fields=('operator', " in result.stdout
+    assert "INNER JOIN" in result.stdout
+
+    (wheel,) = (ROOT / "build" / "wheel").glob("*.whl")
+    names = set(zipfile.ZipFile(wheel).namelist())
+    series = Series.load()
+    info = f"django-{series.fork_version}.dist-info"
+    assert names >= {
+        *(path for path in series.files if path.startswith("django/")),
+        *(f"{info}/licenses/{n}" for n in ("AUTHORS", "LICENSE", "LICENSE.python")),
+        f"{info}/entry_points.txt",
+        "django/conf/locale/de/LC_MESSAGES/django.mo",
+        "django/conf/project_template/manage.py-tpl",
+        "django/contrib/admin/static/admin/css/base.css",
+    }
+
+
+def test_a_given_file_is_only_read(tmp_path):
+    path = tmp_path / "a b?.db"
+    with closing(sqlite3.connect(path)) as database:
+        database.executescript("""
+            CREATE TABLE pair (a int, b int, PRIMARY KEY (a, b));
+            CREATE TABLE link (a int PRIMARY KEY, b int,
+                FOREIGN KEY (a, b) REFERENCES pair);
+            INSERT INTO pair VALUES (1, 2); INSERT INTO link VALUES (1, 2);
+        """)
+    before = hashlib.sha256(path.read_bytes()).digest()
+    result = demo(path)
+    assert "Link object (1) -> Pair object (1,2)" in result.stdout, result.stderr
+    assert hashlib.sha256(path.read_bytes()).digest() == before
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize(
+    "content, message",
+    [(None, "no such file"), ("", "is empty"), ("text" * 50, "not a readable SQLite")],
+)
+def test_no_database(tmp_path, content, message):
+    path = tmp_path / "given"
+    if content is not None:
+        path.write_text(content)
+    result = demo(path)
+    assert (result.returncode, message in result.stderr) == (1, True)
+    assert list(tmp_path.iterdir()) == ([] if content is None else [path])
+
+
+def test_url():
+    settings = demo_databases.from_argument("postgres://u:p%40@localhost:1/d").settings
+    assert (settings["USER"], settings["PASSWORD"], settings["NAME"]) == (
+        "u",
+        "p@",
+        "d",
+    )
+    assert "read_only=on" in settings["OPTIONS"]["options"]
+
+
+@pytest.mark.parametrize(
+    "url", ["ftp://localhost/d", "mysql://localhost", "mysql://h:x/d"]
+)
+def test_bad_url(url):
+    with pytest.raises(ToolError, match="URL"):
+        demo_databases.from_argument(url)
