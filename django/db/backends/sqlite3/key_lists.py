@@ -22,9 +22,12 @@ def subquery_sql(
 ) -> tuple[str, list[Any]]:
     """Compare with a subquery. For a row-value list, SQLite scans the table."""
     indexes = list(range(len(columns)))
-    if connection.features.supports_json_field and all(
-        map(survives_json, chain.from_iterable(rows))
-    ):
+    # JSON is built in since 3.38, which saves the query that tests for it.
+    has_json = (
+        connection.get_database_version() >= (3, 38)
+        or connection.features.supports_json_field
+    )
+    if has_json and all(map(survives_json, chain.from_iterable(rows))):
         # One parameter, so the limit on their number doesn't apply.
         source = "json_each(%s)"
         params = [json.dumps(rows, ensure_ascii=False, default=str)]
