@@ -5,10 +5,10 @@ TWIN_EXAMPLES to a number of examples for a longer, unseeded search.
 
 import os
 
-from hypothesis import HealthCheck, given, note, settings
+from hypothesis import HealthCheck, event, given, note, settings
 from hypothesis.extra.django import TestCase
 
-from django.db import connection
+from django.db import DatabaseError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from . import strategies
@@ -42,7 +42,14 @@ class TwinTests(TestCase):
         composite.populate(rows)
         for call in calls:
             note(f"Call: {call}")
-            expected, plain_sql = self.run_call(plain, call)
+            try:
+                with transaction.atomic():
+                    expected, plain_sql = self.run_call(plain, call)
+            except DatabaseError:
+                # Django writes invalid SQL for some negated conditions, with
+                # any key. There's nothing to compare with.
+                event("invalid with integer keys too")
+                continue
             result, sql = self.run_call(composite, call)
             details = "\n".join([repr(call), *plain_sql, *sql])
             self.assertEqual(result, expected, details)
