@@ -40,7 +40,8 @@ def follow(relation: Any) -> None:
     print(inspect.getsource(model).partition("\n    class Meta:")[0], end="")
     rows = model.objects.exclude(**{name: None}).order_by("pk")
     show(
-        f"{model.__name__}.objects.exclude({name}=None).select_related({name!r})[:{ROWS}]",
+        f"{model.__name__}.objects.exclude({name}=None)"
+        f".select_related({name!r})[:{ROWS}]",
         lambda: (
             f"{o} -> {getattr(o, name)}" for o in rows.select_related(name)[:ROWS]
         ),

@@ -115,7 +115,8 @@ def make_composite(relation: Any) -> None:
     """Withdraw the one column that relation started with."""
     model = relation.model
     if not relation.is_composite:
-        if getattr(vars(model).get(relation.attname), "field", None) is relation:
+        owner: Any = getattr(vars(model).get(relation.attname), "field", None)
+        if owner is relation:
             delattr(model, relation.attname)
             if relation.displaced_attribute is not None:
                 setattr(model, relation.attname, relation.displaced_attribute)
