@@ -112,6 +112,13 @@ class QueryTests(TestCase):
         self.assertEqual(people.get(pk=self.ada.pk).at, (6, 6))
         self.assertSequenceEqual(people.filter(at=(2, 1)), [self.alan])
 
+    def test_subquery_ordered_by_selected_composite(self):
+        Box.objects.create(width=9, height=9, left=6, top=7)
+        Box.objects.create(width=8, height=8, left=5, top=9)
+        corners = Box.objects.order_by("-corner").values("corner")
+        person = Person.objects.annotate(at=Subquery(corners[:1])).first()
+        self.assertEqual(person.at, (6, 7))
+
     @skipUnlessDBFeature("supports_over_clause")
     def test_window(self):
         boxes = Box.objects.annotate(n=Window(Count("pk"), partition_by="size"))

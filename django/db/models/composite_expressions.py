@@ -87,6 +87,8 @@ def split_subquery(expression: Any) -> Any:
             default = query.get_meta().ordering if query.default_ordering else ()
             query.order_by = (*(query.order_by or default), *cols)
         query.select = (col,)
+        # In the ordering, the composite's name still means all its columns.
+        query.selected = None
         queries.append(query)
     return Row(*queries, output_field=composite.output_field)
 
