@@ -155,6 +155,10 @@ class CompositeField(VirtualField):
     def get_prep_value(self, value: Any) -> Any:
         return self._convert("get_prep_value", value)
 
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        # The members have the inputs.
+        return None
+
     def value_to_string(self, obj: Any) -> str:
         members = [
             field.value_to_string(SimpleNamespace(**{field.attname: value}))

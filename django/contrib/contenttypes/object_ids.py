@@ -1,0 +1,53 @@
+"""What a generic foreign key stores for an object, and how it's matched."""
+
+from typing import Any
+
+from django.db.models import CharField, TextField
+
+
+def get_object_id(obj: Any) -> Any:
+    if not obj._meta.is_composite_pk:
+        return obj.pk
+    if not obj._is_pk_set():
+        return None
+    return str(obj._meta.pk.to_python(obj.pk))
+
+
+def get_storable_object_id(obj: Any, opts: Any, field_name: str) -> Any:
+    object_id = get_object_id(obj)
+    check_storable(object_id, obj, opts, field_name)
+    return object_id
+
+
+def check_storable(object_id: Any, obj: Any, opts: Any, field_name: str) -> None:
+    """Refuse a composite key that the named field of opts can't hold whole."""
+    if object_id is None or not obj._meta.is_composite_pk:
+        return
+    field = opts.get_field(field_name)
+    if not is_text(field):
+        raise ValueError(
+            f"{field} must be a CharField or a TextField to hold the composite key "
+            f"of {obj._meta.label}."
+        )
+    limit = field.max_length if isinstance(field, CharField) else None
+    if limit is not None and len(object_id) > limit:
+        raise ValueError(
+            f"The key {object_id!r} of {obj._meta.label} has {len(object_id)} "
+            f"characters, but {field} holds at most {limit}."
+        )
+
+
+def is_text(field: Any) -> bool:
+    return isinstance(field, (CharField, TextField))
+
+
+def match_target(obj: Any) -> Any:
+    """Return what match_object_id() returns for a reference to obj."""
+    key = obj._meta.pk
+    return obj.pk if key.is_composite else key.value_to_string(obj)
+
+
+def match_object_id(model: Any, object_id: Any) -> Any:
+    if model is not None and model._meta.is_composite_pk:
+        return model._meta.pk.to_python(object_id)
+    return str(object_id)

@@ -1,0 +1,255 @@
+"""How a model form treats composite fields, relations and their members."""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils.translation import gettext_lazy as _
+
+DISAGREEMENT = _("This choice does not agree with the value of “%(member)s”.")
+
+
+def get_composites(opts: Any) -> dict[str, Any]:
+    """Return the composites that stand for their members, by name."""
+    composites = {field.name: field for field in opts.composite_fields}
+    if opts.pk in opts.composite_fields:
+        composites["pk"] = opts.pk
+    return composites
+
+
+def get_controlled_members(opts: Any) -> dict[Any, Any]:
+    """Map each member that has no input by default to the relation that sets it."""
+    return {
+        member: relation
+        for relation in opts.composite_relations
+        if relation.editable
+        for member in relation.unshared_fields
+    }
+
+
+def expand_names(opts: Any, names: Any, declared: Collection[str] = ()) -> Any:
+    """Replace each composite in a form's fields or exclude with its inputs."""
+    composites = get_composites(opts)
+    if not composites or not names or composites.keys().isdisjoint(names):
+        return names
+    controlled = get_controlled_members(opts)
+    expanded = []
+    for name in names:
+        if name not in composites or name in declared:
+            expanded.append(name)
+            continue
+        for member in composites[name].fields:
+            if (field := controlled.get(member, member)).editable:
+                expanded.append(field.name)
+    return list(dict.fromkeys(expanded))
+
+
+def get_key_fields(opts: Any) -> list[Any]:
+    """Return the fields that can't change without changing a composite key."""
+    key = {
+        member
+        for model in (opts.model, *opts.all_parents)
+        if model._meta.is_composite_pk
+        for member in model._meta.pk.concrete_fields
+    }
+    relations = [
+        relation
+        for relation in opts.composite_relations
+        if key.issuperset(relation.concrete_fields)
+        or not key.isdisjoint(relation.unshared_fields)
+    ]
+    return [*key, *relations]
+
+
+def lock_key(form: Any) -> None:
+    """Disable the inputs that would save an existing row under another key."""
+    if form.instance._state.adding:
+        return
+    for field in get_key_fields(form.instance._meta):
+        if field.name in form.fields:
+            form.fields[field.name].disabled = True
+
+
+def get_locked_names(form: Any) -> set[str]:
+    """Return the names of the disabled fields that hold the instance's key."""
+    instance = getattr(form, "instance", None)
+    if not hasattr(instance, "_meta") or instance._state.adding:
+        return set()
+    return {
+        field.name
+        for field in get_key_fields(instance._meta)
+        if field.name in form.fields and form.fields[field.name].disabled
+    }
+
+
+def keep_locked_values(form: Any) -> None:
+    """Undo the cleaning of locked fields, which may strip or round the key."""
+    for name in get_locked_names(form):
+        field = form.instance._meta.get_field(name)
+        form._errors.pop(name, None)
+        if not field.is_relation:
+            form.cleaned_data[name] = field.value_from_object(form.instance)
+
+
+def assign_relations(form: Any, instance: Any, relations: Iterable[Any]) -> None:
+    """Set composite relations, once the members with their own inputs are set."""
+    from django.db.models.fields.shared_members import SharedMemberError
+
+    errors = {}
+    # The other relations must agree with an inline's parent, so it goes first.
+    for relation in sorted(relations, key=lambda f: not is_inline_parent(form, f)):
+        try:
+            assign_relation(form, instance, relation)
+        except SharedMemberError as error:
+            member = error.member or relation.shared_fields[0]
+            errors[relation.name] = ValidationError(
+                DISAGREEMENT,
+                code="shared_member",
+                params={"member": member.verbose_name},
+            )
+    if errors:
+        raise ValidationError(errors)
+
+
+def is_inline_parent(form: Any, field: Any) -> bool:
+    return hasattr(form.fields.get(field.name), "parent_instance")
+
+
+def assign_relation(form: Any, instance: Any, relation: Any) -> None:
+    from django.db.models.fields.shared_members import SharedMemberError, is_same
+
+    target = form.cleaned_data[relation.name]
+    if target is None:
+        # Left empty, a partly null relation keeps its other members, and one
+        # that has none of its own follows the inputs of those it shares.
+        if relation.name in form.changed_data or (
+            relation.unshared_fields and relation.value_from_object(instance)
+        ):
+            relation.save_form_data(instance, None)
+        return
+    values = relation.get_foreign_related_value(target)
+    for member, value in zip(relation.concrete_fields, values):
+        if member.name not in form.cleaned_data:
+            continue
+        if form.cleaned_data[member.name] in form.fields[member.name].empty_values:
+            if getattr(instance, member.attname) == "" and instance._state.adding:
+                setattr(instance, member.attname, None)
+        elif not is_same(member, getattr(instance, member.attname), value):
+            raise SharedMemberError("", relation, member)
+    if is_inline_parent(form, relation):
+        relation.set_value(instance, values)
+    relation.save_form_data(instance, target)
+
+
+def adjust_exclusions(form: Any, exclude: set[str]) -> set[str]:
+    """Validate what a form's fields set: relations' members, and composites."""
+    opts = form.instance._meta
+    for relation in opts.composite_relations:
+        if relation.name not in exclude:
+            members = {field.name for field in relation.fields}
+            exclude = exclude - (members - form._errors.keys())
+    for composite in opts.composite_fields:
+        if any(member.name in exclude for member in composite.fields):
+            exclude = exclude | {composite.name}
+        else:
+            exclude = exclude - {composite.name}
+    return exclude
+
+
+def get_uncleaned_names(form: Any) -> set[str]:
+    """Return the fields whose values don't come from an input of their own."""
+    return get_locked_names(form) | {
+        member.name
+        for relation in form.instance._meta.composite_relations
+        for member in (relation, *relation.concrete_fields)
+        if member.name not in form.fields or member.name in form._errors
+    }
+
+
+def redirect_errors(form: Any, errors: Any) -> Any:
+    """Move the errors of members and composites to where the form shows them."""
+    opts = form.instance._meta
+    places = {field.name: NON_FIELD_ERRORS for field in opts.composite_fields}
+    for relation in opts.composite_relations:
+        if relation.name in form.fields:
+            places.update({field.name: relation.name for field in relation.fields})
+    if not places or not hasattr(errors, "error_dict"):
+        return errors
+    moved: dict[str, list[Any]] = {}
+    for name, messages in errors.error_dict.items():
+        place = name if name in form.fields else places.get(name, name)
+        moved.setdefault(place, []).extend(messages)
+    return ValidationError(moved)
+
+
+def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, ...]]:
+    """
+    Yield a unique check for each composite key of a new instance that exclude
+    would skip. Saving a key that exists would overwrite its row.
+    """
+    instance = form.instance
+    if not instance._state.adding:
+        return
+    for model in (instance._meta.concrete_model, *instance._meta.all_parents):
+        key = model._meta.pk
+        if model._meta.proxy or key not in model._meta.composite_fields:
+            continue
+        names = tuple(field.name for field in key.fields)
+        if key.name in exclude and form._errors.keys().isdisjoint(
+            field.name for field in get_key_fields(model._meta)
+        ):
+            yield model, names
+
+
+def get_unique_values(form: Any, constants: Collection[str]) -> dict[str, Any]:
+    """Return cleaned_data, with the members and composites that it implies."""
+    instance, opts = form.instance, form.instance._meta
+    if not form.cleaned_data or not (opts.composite_fields or opts.composite_relations):
+        return dict(form.cleaned_data)
+    values = {
+        field.name: getattr(instance, field.attname)
+        for composite in (*opts.composite_fields, *opts.composite_relations)
+        for field in (composite, *composite.fields)
+    }
+    values.update(form.cleaned_data)
+    # An inline's parent may have no key yet, but it's the same in every form.
+    for relation in opts.composite_relations:
+        if relation.name in constants:
+            values.update({field.name: field.name for field in relation.fields})
+    return values
+
+
+def exclude_parent_members(fk: Any, form: Any, fields: Any, exclude: Any) -> Any:
+    """Return an inline's exclude, with the members that its parent sets."""
+    meta = getattr(form, "Meta", None)
+    named = getattr(meta, "fields", None) if fields is None else fields
+    excluded = getattr(meta, "exclude", None) if exclude is None else exclude
+    if not fk.is_composite or (named is None and excluded is None):
+        return exclude
+    named = () if isinstance(named, str) else named or ()
+    return [*(excluded or ()), *(f.name for f in fk.fields if f.name not in named)]
+
+
+def key_to_text(queryset: Any, field_name: str | None, value: Any) -> Any:
+    """Return the text form of a composite key. Widgets take a tuple for a list."""
+    if queryset is None or not isinstance(value, (list, tuple)):
+        return value
+    opts = queryset.model._meta
+    key = opts._forward_fields_map.get(field_name or opts.pk.name, opts.pk)
+    if not key.is_composite or field_name not in (None, "pk", key.name, key.attname):
+        return value
+    try:
+        return str(key.to_python(value))
+    except ValidationError:
+        return str(value)
+
+
+def is_malformed(field: Any, text: str) -> bool:
+    """Return whether text can't be a value of field, if that's a composite."""
+    if not field.is_composite:
+        return False
+    try:
+        # Databases refuse NUL, and what doesn't encode.
+        return b"\0" in str(field.to_python(text)).encode()
+    except (OverflowError, ValidationError, ValueError):
+        return True
