@@ -64,7 +64,7 @@ class Line(models.Model):
     """Shaped like inspectdb's output: every column has a field."""
 
     pk = models.CompositePrimaryKey("tenant_no", "order_no", "position")
-    tenant_no = models.IntegerField()
+    tenant_no = models.BigIntegerField()
     order_no = models.BigIntegerField()
     position = models.IntegerField()
     packer_no = models.IntegerField(null=True, blank=True)

@@ -74,6 +74,18 @@ class OutputTests(LegacyTestCase):
             self.assertIn("related_name='road_city_ref_set'", source)
             self.assertIn("related_name='road_city_ref2_set'", source)
 
+    def test_relation_named_after_a_model_attribute(self):
+        script = """
+            CREATE TABLE models (a int NOT NULL, b int NOT NULL, PRIMARY KEY (a, b));
+            CREATE TABLE save (a int NOT NULL, b int NOT NULL, PRIMARY KEY (a, b));
+            CREATE TABLE car (id int PRIMARY KEY, a int, b int,
+                FOREIGN KEY (a, b) REFERENCES models (a, b),
+                FOREIGN KEY (a, b) REFERENCES save (a, b));
+        """
+        with self.inspecting(script) as source:
+            self.assertIn(" models_ref = ", source)
+            self.assertIn(" save_ref = ", source)
+
     def test_set_null(self):
         script = """
             CREATE TABLE own (id int PRIMARY KEY, a int, b int,

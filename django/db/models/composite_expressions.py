@@ -7,7 +7,7 @@ from django.core.exceptions import FieldDoesNotExist
 from django.db.models.expressions import Case, F, Func, OrderBy, Value, When
 from django.db.models.fields import TextField
 from django.db.models.fields.tuple_lookups import Tuple, TupleIsNull
-from django.db.models.functions import Cast, Concat, Length
+from django.db.models.functions import Cast, Concat, Length, Random
 from django.db.models.sql import Query
 
 
@@ -26,6 +26,27 @@ class Row(Tuple):
 
     def get_value_cols(self) -> list[Any]:
         return list(self)
+
+
+class RowList(Tuple):
+    """The right side of an "in" lookup, when some of its keys are expressions."""
+
+    @classmethod
+    def from_keys(cls, lhs: Any, keys: Iterable[Any]) -> "RowList":
+        def to_row(key: Any) -> Any:
+            if hasattr(key, "resolve_expression"):
+                return key
+            members = (
+                (
+                    value
+                    if hasattr(value, "resolve_expression")
+                    else Value(value, col.output_field)
+                )
+                for col, value in zip(lhs, key, strict=True)
+            )
+            return Row(*members, output_field=lhs.output_field)
+
+        return cls(*(to_row(key) for key in keys if key is not None))
 
 
 class RowIdentity(Func):
@@ -71,6 +92,30 @@ def get_countable(composite: Any, distinct: bool) -> Any:
     return Case(When(TupleIsNull(composite, False), then=value))
 
 
+def aggregate_masked_lookups(having: Any) -> Any:
+    """
+    A nullable relation is grouped by expressions, so HAVING can't see its
+    columns. A lookup on it has one result for a whole group, which MAX() finds.
+    """
+    template = "MAX(CASE WHEN %(expressions)s THEN 1 ELSE 0 END) = 1"
+    replacements = {
+        leaf: Func(leaf, template=template, output_field=leaf.output_field)
+        for leaf in having.leaves()
+        if not leaf.contains_aggregate
+        and any(
+            getattr(side, "is_composite", False) and side.get_value_cols() != list(side)
+            for side in (getattr(leaf, "lhs", None), getattr(leaf, "rhs", None))
+        )
+    }
+    return having.replace_expressions(replacements)
+
+
+def is_random(ordering: Any) -> bool:
+    if hasattr(ordering, "flatten"):
+        return any(isinstance(part, Random) for part in ordering.flatten())
+    return bool(ordering == "?")
+
+
 def split_subquery(expression: Any) -> Any:
     """Turn a subquery that selects a composite into a Row of scalar ones."""
     if not isinstance(expression, Query) or len(expression.select) != 1:
@@ -86,6 +131,11 @@ def split_subquery(expression: Any) -> Any:
             # Every subquery must pick the same row.
             default = query.get_meta().ordering if query.default_ordering else ()
             query.order_by = (*(query.order_by or default), *cols)
+            if any(map(is_random, query.order_by)):
+                raise ValueError(
+                    f"A subquery that selects {composite.output_field.name!r} cannot "
+                    "be ordered randomly, as each column is selected on its own."
+                )
         query.select = (col,)
         # In the ordering, the composite's name still means all its columns.
         query.selected = None

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.management.inspection.relations import Relation
 from django.core.management.inspection.tables import Table
+from django.db.models import Model
 from django.db.models.fields.composite_relation_checks import type_can_hold
 
 # Attributes that a model can't do without.
@@ -126,6 +127,7 @@ class Schema:
         for relation in self.get_composite_relations(table):
             name = self.command.normalize_col_name(relation.target.name, [], False)[0]
             blocked = [name.removesuffix("_pk") for name in taken]
+            blocked += ["models", *dir(Model)]
             relation.name = first_free(taken + blocked, name, f"{name}_ref")
             taken += [relation.name, f"{relation.name}_pk"]
 

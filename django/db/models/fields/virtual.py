@@ -49,7 +49,8 @@ class VirtualField(Field):
         if width == 1:
             return (value,)
         try:
-            if isinstance(value, (str, bytes)):
+            # Iterating over an F() slices it without end.
+            if isinstance(value, (str, bytes)) or hasattr(value, "resolve_expression"):
                 raise TypeError
             values = tuple(value)
         except TypeError:
