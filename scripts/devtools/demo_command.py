@@ -7,7 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from devtools import demo_databases
+from devtools import ToolError, demo_databases
 from devtools.environments import environment
 from devtools.process import progress, run
 from devtools.series import Series
@@ -23,6 +23,12 @@ def parser() -> argparse.ArgumentParser:
         nargs="?",
         help="a SQLite file, or a postgresql:// or mysql:// URL (default: the example)",
     )
+    parser.add_argument(
+        "--serve",
+        action="store_true",
+        help="open the admin on localhost, on the example or a copy of the SQLite file",
+    )
+    parser.add_argument("--port", type=int, default=8000, help="the port for --serve")
     return parser
 
 
@@ -51,17 +57,31 @@ def make_example(root: Path, python: Path, path: Path) -> demo_databases.Source:
     return demo_databases.from_file(path)
 
 
+def serve(python: Path, env: dict[str, str], app: str, port: int) -> int:
+    env = {**env, "DEMO_APP": app}
+    env["DJANGO_SETTINGS_MODULE"] = "devtools.demo_project.admin_settings"
+    command = [str(python), "-P", "-m", "devtools.demo_project.serve", str(port)]
+    # Replacing this process leaves no server behind when it's stopped.
+    os.execve(python, command, env)
+
+
 def main(argv: list[str]) -> int:
     args = parser().parse_args(argv)
     # Checked first, so that a mistake leaves nothing behind.
     source = (
         None if args.database is None else demo_databases.from_argument(args.database)
     )
+    if args.serve and source and not source.file:
+        raise ToolError("--serve works on a copy, so it takes a SQLite file, not a URL.")
+    if not 0 < args.port < 2**16:
+        raise ToolError(f"{args.port} is not a port.")
 
     series = Series.load()
     python = environment(series.root, "demo", source.requirements if source else ())
     install_wheel(series, python)
     folder = series.root / "build" / "demo"
+    if source and source.file and source.file.resolve().is_relative_to(folder):
+        raise ToolError(f"Each demo empties {folder}. Move the file out of it first.")
     shutil.rmtree(folder, ignore_errors=True)
     (folder / "legacy").mkdir(parents=True)
     (folder / "legacy" / "__init__.py").touch()
@@ -72,9 +92,15 @@ def main(argv: list[str]) -> int:
         "DEMO_DATABASE": json.dumps(source.settings),
         "DEMO_FOLDER": str(folder),
         "DJANGO_SETTINGS_MODULE": "devtools.demo_project.settings",
-        "PYTHONPATH": os.pathsep.join([str(series.root / "scripts"), str(folder)]),
+        "PYTHONPATH": os.pathsep.join(
+            map(str, [series.root / "scripts", folder, series.root / "example"])
+        ),
         "PYTHONDONTWRITEBYTECODE": "1",
     }
+    if args.serve:
+        demo_databases.copy(source, folder / "data.sqlite3")
+        if args.database is None:
+            return serve(python, env, "railway", args.port)
     models = folder / "legacy" / "models.py"
     progress(f"django-admin inspectdb > {os.path.relpath(models)}")
     run(python, "-P", "-m", "devtools.demo_project.connect", env=env)
@@ -84,4 +110,6 @@ def main(argv: list[str]) -> int:
         run(python, "-P", "-m", "django", "check", "--database=default", env=env),
         flush=True,
     )
+    if args.serve:
+        return serve(python, env, "legacy", args.port)
     return subprocess.call([python, "-P", "-m", "devtools.demo_project.tour"], env=env)

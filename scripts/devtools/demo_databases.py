@@ -39,6 +39,15 @@ def from_file(path: Path) -> Source:
     return Source({"ENGINE": "django.db.backends.sqlite3", "NAME": uri}, file=path)
 
 
+def copy(source: Source, path: Path) -> None:
+    # Unlike a copy of the file, a backup has what is still in the write-ahead log.
+    with (
+        closing(sqlite3.connect(source.settings["NAME"], uri=True)) as original,
+        closing(sqlite3.connect(path)) as duplicate,
+    ):
+        original.backup(duplicate)
+
+
 def from_argument(argument: str) -> Source:
     if "://" not in argument:
         return from_file(Path(argument))

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from devtools import ToolError
 from devtools.environments import environment
 from devtools.results import Tally, count_pytest, count_unittest
 from devtools.tree import RELEASE_TAG, Tree
@@ -72,7 +73,13 @@ def our_apps(tree: Tree) -> list[str]:
     )
 
 
-def run_django(tree: Tree, driver: str, labels: list[str], options: list[str]) -> Tally:
+def run_django(
+    tree: Tree,
+    driver: str,
+    labels: list[str],
+    options: list[str],
+    extra_env: Mapping[str, str] | None = None,
+) -> Tally:
     root = tree.series.root
     # Django prefers psycopg 3, so psycopg2 needs an environment without it.
     name = "psycopg2" if driver == "psycopg2" else "test"
@@ -81,6 +88,7 @@ def run_django(tree: Tree, driver: str, labels: list[str], options: list[str]) -
     env["SAMPLE_DATABASES"] = os.environ.get(
         "SAMPLE_DATABASES", str(root.parent / "shared" / "databases")
     )
+    env.update(extra_env or {})
     if driver == "sqlite":
         settings = "test_sqlite"
     else:
@@ -92,6 +100,16 @@ def run_django(tree: Tree, driver: str, labels: list[str], options: list[str]) -
     command: list[str | Path] = [*obeying_permissions(), python, "runtests.py"]
     command += ["--noinput", f"--settings={settings}", *options, *labels]
     return count_unittest(*stream(command, tree.path / "tests", env))
+
+
+def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
+    driver = shutil.which("chromedriver")
+    if driver is None:
+        raise ToolError("The browser tests need chromium and chromium-driver.")
+    # Selenium would otherwise download a driver, and report its use.
+    env = {"SE_CHROMEDRIVER": driver, "SE_OFFLINE": "true", "SE_AVOID_STATS": "true"}
+    options = ["--selenium=chrome", "--headless", "--parallel=1", *options]
+    return run_django(tree, "sqlite", labels or ["composite_admin"], options, env)
 
 
 def run_tooling(tree: Tree) -> Tally:

@@ -11,7 +11,7 @@ from devtools.servers import SERVERS
 from devtools.tree import Tree
 
 DEFAULT_STEPS = ["tooling", "sqlite", "postgresql", "mysql"]
-ALL_STEPS = ["lint", "docs", *DEFAULT_STEPS, "psycopg2"]
+ALL_STEPS = ["lint", "docs", *DEFAULT_STEPS, "psycopg2", "selenium"]
 CHECKS = {
     "lint": suites.run_linters,
     "docs": suites.run_docs,
@@ -37,6 +37,8 @@ def run_step(tree: Tree, step: str, labels: list[str], options: list[str]) -> Ta
     try:
         if step in CHECKS:
             return CHECKS[step](tree)
+        if step == "selenium":
+            return suites.run_selenium(tree, labels, options)
         return suites.run_django(tree, step, labels, options)
     except ToolError as error:
         print(error)

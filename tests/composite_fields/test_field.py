@@ -118,6 +118,15 @@ class DatabaseTests(TestCase):
         with self.assertRaises(IntegrityError):
             other.save()
 
+    def test_unique_with_part_of_the_key(self):
+        Person.objects.create(pk=("a", "b"), x=1)
+        other = Person.objects.create(pk=("a", "c"))
+        other.x = 1
+        errors = other._perform_unique_checks([(Person, ("first", "x"))])
+        self.assertIn("this First and X already exists", str(errors))
+        with self.assertNumQueries(0):
+            other._perform_unique_checks([(Person, ("first", "last", "x"))])
+
     def test_validators_get_the_clean_value(self):
         with self.assertRaisesMessage(ValidationError, "The members must differ."):
             Person(pk=("a", "b"), point=("1", 1)).clean_fields()

@@ -87,7 +87,7 @@ def inspect(database):
 
 
 @contextmanager
-def installed(source):
+def installed(source, other_apps=()):
     """Install an app with these models, and yield its configuration."""
     name = f"legacy_{next(app_numbers)}"
     with tempfile.TemporaryDirectory() as folder, extend_sys_path(folder):
@@ -95,7 +95,7 @@ def installed(source):
         Path(folder, name, "__init__.py").touch()
         Path(folder, name, "models.py").write_text(source, "utf-8")
         try:
-            with override_settings(INSTALLED_APPS=[name]):
+            with override_settings(INSTALLED_APPS=[*other_apps, name]):
                 yield apps.get_app_config(name)
         finally:
             apps.all_models.pop(name, None)

@@ -26,11 +26,18 @@ def group_members(field: Any, members: Iterable[str]) -> list[str]:
     return [SEPARATOR.join(key) for key in batched(members, width)]
 
 
+def leads_to_member(field: Any, next_names: Sequence[str]) -> bool:
+    """Return whether a lookup goes on from a composite to one of its members."""
+    if not field.is_composite or field.is_relation or not next_names:
+        return False
+    return bool(field.has_member(next_names[0]))
+
+
 def get_final_field(model: Any, path: str) -> Any:
     """Return the field that path leads to, or None if it ends in a lookup."""
     field = None
     for name in path.split(LOOKUP_SEP):
-        if field is not None:
+        if field is not None and not leads_to_member(field, [name]):
             if not hasattr(field, "path_infos"):
                 return None
             model = field.path_infos[-1].to_opts.model

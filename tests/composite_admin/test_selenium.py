@@ -1,0 +1,155 @@
+import os
+
+from django.contrib.admin.tests import AdminSeleniumTestCase
+from django.contrib.auth.models import User
+from django.test import override_settings
+
+from .base import admin_url, change_url
+from .models import Author, Post, Quote, Tenant
+
+HANDLE = '"<b>,/_2C?#%$& é'
+
+
+@override_settings(ROOT_URLCONF="composite_admin.urls")
+class SeleniumTests(AdminSeleniumTestCase):
+    available_apps = ["composite_admin", *AdminSeleniumTestCase.available_apps]
+
+    @classmethod
+    def create_options(cls):
+        options = type(cls).create_options(cls)
+        if cls.browser == "chrome" and getattr(os, "geteuid", lambda: 1)() == 0:
+            # Chromium's sandbox doesn't start as root, as in a container.
+            options.add_argument("--no-sandbox")
+            options.add_argument("--disable-dev-shm-usage")
+        return options
+
+    def setUp(self):
+        User.objects.create_superuser("super", password="secret")
+        self.tenant = Tenant.objects.create(id=1)
+        self.ann = self.tenant.author_set.create(handle=HANDLE, name="Ann")
+        self.bob = self.tenant.author_set.create(handle="b", name="Bob")
+        self.selenium.set_window_size(1280, 1200)
+        self.admin_login("super", "secret")
+        self.window = self.selenium.current_window_handle
+
+    def open(self, url):
+        self.selenium.get(self.live_server_url + url)
+
+    def find(self, selector):
+        return self.selenium.find_element("css selector", selector)
+
+    def fill(self, **values):
+        for name, value in values.items():
+            element = self.find(f"[name='{name}']")
+            element.clear()
+            element.send_keys(value)
+
+    def follow(self, selector):
+        with self.wait_page_loaded():
+            self.find(selector).click()
+
+    def save(self):
+        self.follow("[name=_save]")
+        self.wait_for(".messagelist .success")
+
+    def open_popup(self, selector):
+        self.find(selector).click()
+        self.wait_for_and_switch_to_popup()
+        self.wait_for("#content")
+
+    def close_popup(self, selector):
+        self.find(selector).click()
+        self.wait_until(lambda driver: len(driver.window_handles) == 1)
+        self.selenium.switch_to.window(self.window)
+
+    def test_add_change_delete(self):
+        self.open(admin_url(Author, "add"))
+        self.select_option("#id_tenant", "1")
+        self.fill(handle=HANDLE + "2", name="Al")
+        self.save()
+        self.follow("#result_list tbody a")
+        self.assertEqual(self.find(".field-handle .readonly").text, HANDLE + "2")
+        self.fill(name="Abe")
+        self.save()
+        self.assertEqual(Author.objects.get(handle=HANDLE + "2").name, "Abe")
+        self.follow("#result_list tbody a")
+        self.follow(".deletelink")
+        self.follow("#content [type=submit]")
+        self.assertSequenceEqual(Author.objects.all(), [self.ann, self.bob])
+
+    def test_bulk_delete(self):
+        self.tenant.author_set.create(handle="c", name="Cy")
+        self.open(admin_url(Author, "changelist"))
+        for row in (1, 3):
+            self.find(f"#result_list tbody tr:nth-child({row}) .action-select").click()
+        self.select_option("[name=action]", "delete_selected")
+        self.follow("[name=index]")
+        self.follow("#content [type=submit]")
+        self.assertSequenceEqual(Author.objects.all(), [self.bob])
+
+    def test_inline(self):
+        for year in (2000, 2001):
+            self.ann.award_set.create(year=year, title="old")
+        self.open(change_url(self.ann))
+        self.find("#award_set-group .add-row a").click()
+        self.find("#id_award_set-1-DELETE").click()
+        self.fill(**{"award_set-0-title": "new"})
+        self.fill(**{"award_set-3-year": "2003", "award_set-3-title": "added"})
+        self.save()
+        self.assertCountEqual(
+            self.ann.award_set.values_list("year", "title"),
+            [(2000, "new"), (2003, "added")],
+        )
+
+    def test_related_object_popups(self):
+        self.open(admin_url(Quote, "add"))
+        self.select_option("#id_select", "1,b")
+        self.open_popup("#add_id_select")
+        self.select_option("#id_tenant", "1")
+        self.fill(handle=HANDLE + "2", name="<i>Cy")
+        self.close_popup("[name=_save]")
+        cy = Author.objects.get(name="<i>Cy")
+        self.assertSelectedOptions("#id_select", [str(cy.pk)])
+        self.open_popup("#change_id_select")
+        self.fill(name="<i>Cyril")
+        self.close_popup("[name=_save]")
+        self.assertEqual(self.find("#id_select option:checked").text, "<i>Cyril")
+        self.open_popup("#delete_id_select")
+        self.close_popup("#content [type=submit]")
+        self.assertSelectOptions("#id_select", ["", str(self.ann.pk), "1,b"])
+        self.assertSequenceEqual(Author.objects.all(), [self.ann, self.bob])
+
+    def test_raw_id(self):
+        self.open(admin_url(Quote, "add"))
+        for name, row in [("raw", 1), ("many_raw", 1), ("many_raw", 2)]:
+            self.open_popup(f"#lookup_id_{name}")
+            self.close_popup(f"#result_list tbody tr:nth-child({row}) a")
+        self.save()
+        quote = Quote.objects.get(raw=self.ann)
+        self.assertSequenceEqual(quote.many_raw.all(), [self.ann, self.bob])
+
+    def test_autocomplete(self):
+        self.open(admin_url(Quote, "add"))
+        for name, term in [("auto", "Ann"), ("many_auto", "Ann"), ("many_auto", "Bob")]:
+            self.find(f".field-{name} .select2-selection").click()
+            search = self.selenium.switch_to.active_element
+            search.send_keys(term)
+            self.wait_until(lambda _: self.find(".select2-results").text == term)
+            search.send_keys("\n")
+        self.open_popup("#change_id_auto")
+        self.assertEqual(self.find(".field-handle .readonly").text, HANDLE)
+        self.close_popup("[name=_save]")
+        self.save()
+        quote = Quote.objects.get(auto=self.ann)
+        self.assertSequenceEqual(quote.many_auto.all(), [self.ann, self.bob])
+
+    def test_filter_horizontal(self):
+        post = Post.objects.create(tenant=self.tenant, title="a")
+        post.readers.add(self.bob)
+        self.open(change_url(post))
+        self.find("#id_readers_from option").click()
+        self.find("#id_readers_add").click()
+        self.select_option("#id_readers_to", "1,b")
+        self.find("#id_readers_remove").click()
+        self.save()
+        self.assertSequenceEqual(post.readers.all(), [self.ann])
