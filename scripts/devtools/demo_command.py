@@ -72,7 +72,9 @@ def main(argv: list[str]) -> int:
         None if args.database is None else demo_databases.from_argument(args.database)
     )
     if args.serve and source and not source.file:
-        raise ToolError("--serve works on a copy, so it takes a SQLite file, not a URL.")
+        raise ToolError(
+            "--serve works on a copy, so it takes a SQLite file, not a URL."
+        )
     if not 0 < args.port < 2**16:
         raise ToolError(f"{args.port} is not a port.")
 

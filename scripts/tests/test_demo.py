@@ -1,8 +1,14 @@
 import hashlib
+import os
+import re
+import socket
 import sqlite3
 import subprocess
 import zipfile
-from contextlib import closing
+from contextlib import closing, contextmanager
+from itertools import takewhile
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
@@ -36,7 +42,8 @@ def test_example():
     }
 
 
-def test_a_given_file_is_only_read(tmp_path):
+@pytest.fixture
+def path(tmp_path):
     path = tmp_path / "a b?.db"
     with closing(sqlite3.connect(path)) as database:
         database.executescript("""
@@ -45,6 +52,63 @@ def test_a_given_file_is_only_read(tmp_path):
                 FOREIGN KEY (a, b) REFERENCES pair);
             INSERT INTO pair VALUES (1, 2); INSERT INTO link VALUES (1, 2);
         """)
+    return path
+
+
+@contextmanager
+def serving(*args):
+    """Log in to the demo's admin. Yield a function that gets or posts a page."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [ROOT / "scripts" / "demo", "--serve", f"--port={port}", *args]
+    opener = build_opener(HTTPCookieProcessor(), ProxyHandler({}))
+
+    def request(page, **data):
+        url = f"http://127.0.0.1:{port}/admin/{page}"
+        if data:
+            token = re.search(r'csrfmiddlewaretoken" value="(.*?)"', request(page))[1]
+            data["csrfmiddlewaretoken"] = token
+        with opener.open(url, urlencode(data).encode() or None) as response:
+            return response.read().decode()
+
+    env = {**os.environ, "PYTHONUNBUFFERED": "1"}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=env
+    ) as server:
+        try:
+            output = "".join(takewhile(lambda line: "Quit" not in line, server.stdout))
+            password = re.search("Password: (.*)", output)[1]
+            request("login/?next=/admin/", username="admin", password=password)
+            yield request
+        finally:
+            server.terminate()
+
+
+def test_serve_example():
+    with serving() as request:
+        pages = set(re.findall(r'href="/admin/(railway/\w+/)"', request("")))
+        assert len(pages) == 5
+        for page in pages:
+            row = re.search(rf'href="/admin/({page}[^/]+/change/)"', request(page))[1]
+            assert 'name="_save"' in request(row)
+
+
+def test_serve_changes_a_copy(path):
+    before = path.read_bytes()
+    with serving(path) as request:
+        assert "pair/3,4/change/" in request("legacy/pair/add/", a=3, b=4)
+    assert path.read_bytes() == before
+    with closing(sqlite3.connect(ROOT / "build" / "demo" / "data.sqlite3")) as copy:
+        tables = copy.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+        assert sorted(tables) == [("link",), ("pair",)]
+
+
+def test_serve_refuses_a_server():
+    result = demo("--serve", "postgresql://localhost/name")
+    assert result.returncode and "takes a SQLite file" in result.stderr
+
+
+def test_a_given_file_is_only_read(tmp_path, path):
     before = hashlib.sha256(path.read_bytes()).digest()
     result = demo(path)
     assert "Link object (1) -> Pair object (1,2)" in result.stdout, result.stderr
