@@ -72,7 +72,7 @@ def lock_key(form: Any) -> None:
 
 def get_locked_names(form: Any) -> set[str]:
     """Return the names of the disabled fields that hold the instance's key."""
-    instance = getattr(form, "instance", None)
+    instance: Any = getattr(form, "instance", None)
     if not hasattr(instance, "_meta") or instance._state.adding:
         return set()
     return {

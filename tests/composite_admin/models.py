@@ -5,7 +5,7 @@ from django.urls import reverse
 
 
 class Note(models.Model):
-    content_type = models.ForeignKey(ContentType, models.CASCADE)
+    content_type = models.ForeignKey(ContentType, models.CASCADE, "+")
     object_id = models.CharField(max_length=60)
     content_object = GenericForeignKey()
     text = models.CharField(max_length=20)

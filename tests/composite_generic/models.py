@@ -7,7 +7,7 @@ from django.db import models
 
 class Tag(models.Model):
     label = models.CharField(max_length=20)
-    content_type = models.ForeignKey(ContentType, models.CASCADE, null=True)
+    content_type = models.ForeignKey(ContentType, models.CASCADE, "+", null=True)
     object_id = models.CharField(max_length=100, null=True)
     content_object = GenericForeignKey()
 
@@ -19,7 +19,7 @@ class Vote(models.Model):
     pk = models.CompositePrimaryKey("voter", "number")
     voter = models.IntegerField()
     number = models.IntegerField()
-    content_type = models.ForeignKey(ContentType, models.CASCADE)
+    content_type = models.ForeignKey(ContentType, models.CASCADE, "+")
     object_id = models.IntegerField()
     content_object = GenericForeignKey()
 

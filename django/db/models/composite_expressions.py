@@ -92,6 +92,11 @@ def get_countable(composite: Any, distinct: bool) -> Any:
     return Case(When(TupleIsNull(composite, False), then=value))
 
 
+def is_masked(expression: Any) -> bool:
+    is_composite = getattr(expression, "is_composite", False)
+    return bool(is_composite and expression.get_value_cols() != list(expression))
+
+
 def aggregate_masked_lookups(having: Any) -> Any:
     """
     A nullable relation is grouped by expressions, so HAVING can't see its
@@ -102,10 +107,7 @@ def aggregate_masked_lookups(having: Any) -> Any:
         leaf: Func(leaf, template=template, output_field=leaf.output_field)
         for leaf in having.leaves()
         if not leaf.contains_aggregate
-        and any(
-            getattr(side, "is_composite", False) and side.get_value_cols() != list(side)
-            for side in (getattr(leaf, "lhs", None), getattr(leaf, "rhs", None))
-        )
+        and any(is_masked(getattr(leaf, side, None)) for side in ("lhs", "rhs"))
     }
     return having.replace_expressions(replacements)
 
