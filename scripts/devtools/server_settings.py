@@ -3,11 +3,11 @@
 import os
 from typing import Any
 
-from devtools.servers import SERVERS
+from devtools import servers
 
 
 def database(vendor: str, name: str) -> dict[str, Any]:
-    server = SERVERS[vendor]
+    server = servers.SERVERS[vendor]
     return {
         "ENGINE": f"django.db.backends.{vendor}",
         "NAME": name,

@@ -11,7 +11,7 @@ from django.test import TransactionTestCase
 PREFIX = "cm"
 
 
-def model(label, options=None, bases=None, **fields):
+def model(label, /, options=None, bases=None, **fields):
     """Describe a model of the app "a" or "b", as in model("a.User", ...)."""
     app, name = label.split(".")
     if not any(field.primary_key for field in fields.values()) and not bases:

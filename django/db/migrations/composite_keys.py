@@ -147,3 +147,11 @@ class KeyParts(NamedTuple):
             "constraints": self.constraints,
         }
         return {name: value for name, value in options.items() if value}
+
+
+def has_composites(state: Any) -> bool:
+    return any(
+        field.is_composite
+        for model in state.models.values()
+        for field in model.fields.values()
+    )

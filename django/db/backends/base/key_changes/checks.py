@@ -1,0 +1,202 @@
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from django.db import IntegrityError
+from django.db.backends.base.key_changes.joins import Joins
+from django.db.backends.base.key_changes.plan import (
+    Plan,
+    Source,
+    TableChange,
+    UnknownSource,
+    get_column_names,
+    get_own_fields,
+    get_relations,
+    get_target,
+)
+from django.db.models.fields.composite_relation_checks import get_unique_keys
+
+SAMPLE_SIZE = 5
+
+
+def check_plan(plan: Plan, skip_unknown: bool = False) -> None:
+    """
+    Raise IntegrityError if the data doesn't allow the change. With skip_unknown,
+    leave out what depends on columns that don't exist yet.
+    """
+    problems: list[str] = []
+    skipping = suppress(UnknownSource) if skip_unknown else suppress()
+    for table in plan.allowed:
+        with skipping:
+            for check in TableChecks(table).get_checks():
+                with skipping:
+                    problems += check()
+    if not skip_unknown:
+        problems += check_unknown_referrers(plan)
+    if problems:
+        raise IntegrityError(
+            "Cannot change the key. Correct these rows, then migrate again:\n"
+            + "\n".join(f"  {problem}" for problem in problems)
+        )
+
+
+def check_unknown_referrers(plan: Plan) -> Iterator[str]:
+    """Find the foreign keys of tables that the migration can't carry along."""
+    introspection = plan.connection.introspection
+    convert = introspection.identifier_converter
+    lost_keys = set()
+    for table in plan.changed:
+        key = table.old._meta.pk_fields
+        remaining = [
+            *get_unique_keys(table.new._meta),
+            *([field] for field in table.kept if field.unique),
+        ]
+        if not any({*map(table.kept.get, k)} == set(key) for k in remaining):
+            columns = frozenset(map(convert, get_column_names(key)))
+            lost_keys.add((convert(table.table), columns))
+    if not lost_keys:
+        return
+    known = {convert(table.table) for table in plan.allowed}
+    with plan.connection.cursor() as cursor:
+        for name in sorted(set(introspection.table_names(cursor)) - known):
+            for found in introspection.get_foreign_keys(cursor, name):
+                if (found.to_table, frozenset(found.to_columns)) in lost_keys:
+                    yield (
+                        f"{name}: its foreign key to {found.to_table} can't follow, "
+                        "as no earlier migration manages the table. Drop the "
+                        "constraint, or depend on the migration that creates it."
+                    )
+
+
+class TableChecks:
+    def __init__(self, table: TableChange) -> None:
+        self.table = table
+        self.connection = table.plan.connection
+
+    def get_checks(self) -> Iterator[Callable[[], Iterator[str]]]:
+        if not self.table.is_changed:
+            return
+        yield self.check_nulls
+        yield self.check_duplicates
+        for relation in get_relations(self.table.new):
+            yield partial(self.check_orphans, relation)
+            for member in relation.concrete_fields:
+                yield partial(self.check_agreement, relation, member)
+
+    def get_joins(self) -> Joins:
+        return Joins(self.connection, self.table.table)
+
+    def get_key_sources(self) -> list[Source]:
+        return [self.table.get_source(f) for f in self.table.new._meta.pk_fields]
+
+    def report(self, problem: str, query: str) -> Iterator[str]:
+        """Describe the rows that query finds, if there are any."""
+        with self.connection.cursor() as cursor:
+            cursor.execute(f"SELECT COUNT(*) FROM ({query}) problems")
+            (count,) = cursor.fetchone()
+            if not count:
+                return
+            limit = self.connection.ops.limit_offset_sql(0, SAMPLE_SIZE)
+            cursor.execute(f"{query} ORDER BY 1 {limit}")
+            samples = [
+                "(%s)" % ", ".join("NULL" if v is None else str(v) for v in row)
+                for row in cursor.fetchall()
+            ]
+        yield f"{self.table.table}: {count} {problem} {', '.join(samples)}"
+
+    def report_rows(self, problem: str, joins: Joins, where: str) -> Iterator[str]:
+        key = self.table.old._meta.pk_fields
+        selected = ", ".join(joins.column(Source((), field)) for field in key)
+        return self.report(
+            f"row(s) {problem}, such as {list_columns(key)} =",
+            f"SELECT {selected} {joins.from_clause()} WHERE {where}",
+        )
+
+    def check_nulls(self) -> Iterator[str]:
+        joins = self.get_joins()
+        # A relation without a target is reported as such.
+        conditions = [
+            f"{joins.column(source)} IS NULL"
+            for source in self.get_key_sources()
+            if not source.is_generated
+            and any(field.null for field in (*source.path, source.field))
+        ]
+        if conditions:
+            columns = list_columns(self.table.new._meta.pk_fields)
+            problem = f"with NULL in the new key {columns}"
+            yield from self.report_rows(problem, joins, " OR ".join(conditions))
+
+    def is_key_unique(self, sources: Sequence[Source]) -> bool:
+        """Whether the old key alone shows that the new one has no duplicates."""
+        key = set(self.table.new._meta.pk_fields)
+        implied = {source.field for source in sources if source.is_local}
+        for relation in get_relations(self.table.new):
+            old = self.table.get_old_relation(relation)
+            if old and key.issuperset(relation.concrete_fields):
+                implied.update(old.concrete_fields)
+        return implied.issuperset(self.table.old._meta.pk_fields)
+
+    def check_duplicates(self) -> Iterator[str]:
+        sources = self.get_key_sources()
+        if any(s.is_generated for s in sources) or self.is_key_unique(sources):
+            return
+        joins = self.get_joins()
+        columns = [joins.column(source) for source in sources]
+        selected = ", ".join(f"{sql} AS c{i}" for i, sql in enumerate(columns))
+        where = " AND ".join(f"{sql} IS NOT NULL" for sql in columns)
+        names = list_columns(self.table.new._meta.pk_fields)
+        yield from self.report(
+            f"duplicate value(s) of the new key {names}, such as",
+            f"SELECT {selected} {joins.from_clause()} WHERE {where} "
+            f"GROUP BY {', '.join(columns)} HAVING COUNT(*) > 1",
+        )
+
+    def check_orphans(self, relation: Any) -> Iterator[str]:
+        old = self.table.get_old_relation(relation)
+        needs_join = any(
+            self.table.get_source(f).path for f in relation.concrete_fields
+        )
+        if old is None or not (relation.db_constraint or needs_join):
+            return
+        joins = self.get_joins()
+        found = joins.column(Source((old,), old.foreign_related_fields[0]))
+        conditions = [f"{found} IS NULL"]
+        conditions += [
+            f"{joins.column(Source((), field))} IS NOT NULL"
+            for field in old.concrete_fields
+        ]
+        columns = list_columns(old.concrete_fields)
+        key = [*self.table.old._meta.pk_fields, *old.concrete_fields]
+        key = list(dict.fromkeys(key))
+        selected = ", ".join(joins.column(Source((), field)) for field in key)
+        yield from self.report(
+            f"orphan row(s) whose {columns} isn't in "
+            f"{get_target(old)._meta.db_table}, such as {list_columns(key)} =",
+            f"SELECT {selected} {joins.from_clause()} WHERE {' AND '.join(conditions)}",
+        )
+
+    def check_agreement(self, relation: Any, member: Any) -> Iterator[str]:
+        """An enclosed member isn't filled, so it must already hold the right value."""
+        old = self.table.get_old_relation(relation)
+        if old is None or member in get_own_fields(relation):
+            return
+        has, needs = self.table.get_source(member), self.table.follow(relation, member)
+        pair = (has.field, needs.field)
+        if has == needs or (needs.path == (old,) and pair in old.related_fields):
+            return
+        joins = self.get_joins()
+        found = joins.column(Source((old,), old.foreign_related_fields[0]))
+        where = f"{found} IS NOT NULL"
+        if not (has.is_generated or needs.is_generated):
+            left, right = joins.column(has), joins.column(needs)
+            where += f" AND ({left} IS NULL OR {left} <> {right})"
+        problem = (
+            f"whose shared member {member.column} disagrees with their "
+            f"{relation.name} in {get_target(old)._meta.db_table}"
+        )
+        yield from self.report_rows(problem, joins, where)
+
+
+def list_columns(fields: Sequence[Any]) -> str:
+    return "(%s)" % ", ".join(get_column_names(fields))

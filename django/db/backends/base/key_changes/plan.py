@@ -1,0 +1,227 @@
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from django.db.models import AutoField, ForeignKey
+from django.utils.functional import cached_property
+
+
+class UnknownSource(ValueError):
+    """Nothing in the old tables gives the values of a new column."""
+
+
+class Source(NamedTuple):
+    """A column's values: those of an old field, at the end of old relations."""
+
+    path: tuple[Any, ...]
+    field: Any
+    # The field is a new auto field instead, which numbers the rows.
+    is_generated: bool = False
+
+    @property
+    def is_local(self) -> bool:
+        return not self.path and not self.is_generated
+
+    @property
+    def numbers_rows(self) -> bool:
+        return not self.path and self.is_generated
+
+
+def get_relations(model: Any) -> list[Any]:
+    return [f for f in model._meta.local_fields if isinstance(f, ForeignKey)]
+
+
+def get_own_fields(relation: Any) -> Sequence[Any]:
+    """Return the fields whose columns exist only for the relation."""
+    return relation.auxiliary_fields if relation.is_composite else [relation]
+
+
+def get_target(relation: Any) -> Any:
+    return relation.foreign_related_fields[0].model._meta.concrete_model
+
+
+def get_column_names(fields: Iterable[Any]) -> list[str]:
+    return [field.column for field in fields]
+
+
+def describe_column(field: Any, connection: Any) -> tuple[Any, ...]:
+    parameters = field.db_parameters(connection)
+    return (
+        field.column,
+        parameters["type"],
+        parameters.get("collation"),
+        parameters["check"],
+        field.null,
+        field.db_default,
+        field.db_comment,
+    )
+
+
+def describe_relation(relation: Any, connection: Any) -> tuple[Any, ...]:
+    return (
+        get_target(relation)._meta.db_table,
+        [
+            [describe_column(field, connection) for field in pair]
+            for pair in relation.related_fields
+        ],
+        relation.db_constraint,
+        getattr(relation.remote_field.on_delete, "operation", None),
+    )
+
+
+def describe_table(model: Any, connection: Any) -> tuple[Any, ...]:
+    opts = model._meta
+    return (
+        {f.column: describe_column(f, connection) for f in opts.local_concrete_fields},
+        get_column_names(opts.pk_fields),
+        {f.name: (f.unique, f.db_index) for f in opts.local_fields if f is not opts.pk},
+        {f.name: describe_relation(f, connection) for f in get_relations(model)},
+    )
+
+
+class TableChange:
+    """One table, as its old and its new model describe it."""
+
+    def __init__(self, plan: "Plan", old: Any, new: Any) -> None:
+        self.plan = plan
+        self.old = old
+        self.new = new
+        self.table = new._meta.db_table
+        self.old_fields = {field.name: field for field in old._meta.local_fields}
+
+    @cached_property
+    def is_changed(self) -> bool:
+        old, new = (
+            describe_table(model, self.plan.connection)
+            for model in (self.old, self.new)
+        )
+        return old != new or bool(self.filled)
+
+    def get_old_relation(self, relation: Any) -> Any:
+        """Return the relation that led to the same rows before, or None."""
+        old = self.old_fields.get(relation.name)
+        if not isinstance(old, ForeignKey):
+            return None
+        is_same = get_target(old)._meta.label == get_target(relation)._meta.label
+        return old if is_same else None
+
+    def get_source(self, field: Any) -> Source:
+        for relation in get_relations(self.new):
+            if field in get_own_fields(relation):
+                if self.get_old_relation(relation):
+                    return self.follow(relation, field)
+                if relation.is_composite:
+                    return self.get_source_by_position(relation, field)
+        old = self.old_fields.get(field.name)
+        if old is not None and old.concrete:
+            return Source((), old)
+        if isinstance(field, AutoField):
+            return Source((), field, is_generated=True)
+        raise UnknownSource(f"Cannot find values for {field}. Add the field first.")
+
+    def get_source_by_position(self, relation: Any, field: Any) -> Source:
+        """A relation that gets another target keeps its values, as one column does."""
+        old = self.old_fields.get(relation.name)
+        old_fields = old.concrete_fields if old else ()
+        if len(old_fields) != len(relation.concrete_fields):
+            raise UnknownSource(
+                f"Cannot alter field {old} into {relation} - they don't create the "
+                "same columns. Add a new field, copy the values, then remove the "
+                "old one."
+            )
+        return Source((), old_fields[relation.concrete_fields.index(field)])
+
+    def follow(self, relation: Any, member: Any) -> Source:
+        """Return the value that member needs to point at the same row as before."""
+        old = self.get_old_relation(relation)
+        target = self.plan.tables[get_target(relation)._meta.label]
+        sources = {
+            local: target.get_source(foreign)
+            for local, foreign in relation.related_fields
+        }
+        source = sources[member]
+        old_members = {Source((), f): local for local, f in old.related_fields}
+        if local := old_members.get(source):
+            # A copy would leave a value where another member made it null.
+            may_outlive = any(
+                f.null
+                and f is not local
+                and not (f.is_auxiliary and local.is_auxiliary)
+                for f in old.concrete_fields
+            )
+            is_untouched = local.name == member.name and (
+                old_members.keys() == set(sources.values())
+            )
+            if is_untouched or not may_outlive:
+                return Source((), local)
+        return source._replace(path=(old, *source.path))
+
+    @cached_property
+    def sources(self) -> dict[Any, Source]:
+        fields = self.new._meta.local_concrete_fields
+        return {field: self.get_source(field) for field in fields}
+
+    @cached_property
+    def kept(self) -> dict[Any, Any]:
+        """Map each new field whose column stays, perhaps renamed, to its old one."""
+        local = {f: s.field for f, s in self.sources.items() if s.is_local}
+        kept = {new: old for new, old in local.items() if new.column == old.column}
+        old_columns = get_column_names(self.old._meta.local_concrete_fields)
+        for new, old in local.items():
+            if new.column not in old_columns and old not in kept.values():
+                kept[new] = old
+        return kept
+
+    @cached_property
+    def filled(self) -> dict[Any, Source]:
+        return {f: source for f, source in self.sources.items() if f not in self.kept}
+
+    @cached_property
+    def dropped(self) -> list[Any]:
+        kept = set(self.kept.values())
+        return [f for f in self.old._meta.local_concrete_fields if f not in kept]
+
+    @cached_property
+    def is_key_changed(self) -> bool:
+        kept = [self.kept.get(field) for field in self.new._meta.pk_fields]
+        return kept != list(self.old._meta.pk_fields)
+
+    def is_relation_changed(self, relation: Any) -> bool:
+        old = self.get_old_relation(relation)
+        connection = self.plan.connection
+        return (
+            old is None
+            or describe_relation(old, connection)
+            != describe_relation(relation, connection)
+            or any(self.get_source(f).path for f in relation.concrete_fields)
+        )
+
+
+class Plan:
+    """The tables that two registries of models have in common."""
+
+    def __init__(
+        self,
+        connection: Any,
+        old_apps: Any,
+        new_apps: Any,
+        is_allowed: Callable[[Any], bool],
+    ) -> None:
+        self.connection = connection
+        old_models = {
+            model._meta.label: model
+            for model in old_apps.get_models(include_auto_created=True)
+        }
+        self.tables = {
+            new._meta.label: TableChange(self, old_models[new._meta.label], new)
+            for new in new_apps.get_models(include_auto_created=True)
+            if new._meta.label in old_models and not new._meta.proxy
+        }
+        self.allowed = [
+            self.tables[label]
+            for label in sorted(self.tables)
+            if is_allowed(self.tables[label].new)
+        ]
+
+    @cached_property
+    def changed(self) -> list[TableChange]:
+        return [table for table in self.allowed if table.is_changed]

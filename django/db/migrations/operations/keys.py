@@ -1,0 +1,114 @@
+from typing import Any
+
+from django.db.migrations.composite_keys import get_member_names, with_members
+from django.db.migrations.key_plans import get_plan
+from django.db.migrations.operations.base import Operation, OperationCategory
+from django.db.models import AutoField
+
+RELATION_OPTIONS = {"enclosed_fields", "to_field"}
+
+
+def replace_options(field: Any, **options: Any) -> Any:
+    _, _, args, kwargs = field.deconstruct()
+    return type(field)(*args, **{**kwargs, **options})
+
+
+class AlterPrimaryKey(Operation):
+    """Give a model another primary key, and carry every reference to it along."""
+
+    category = OperationCategory.ALTERATION
+    # What makemigrations has to say about it.
+    warnings: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        model_name: str,
+        name: str,
+        field: Any,
+        other_fields: dict[str, Any] | None = None,
+        relations: dict[str, dict[str, Any]] | None = None,
+    ) -> None:
+        if not field.primary_key:
+            raise ValueError(f"{model_name}.{name} must have primary_key=True.")
+        for label, options in (relations or {}).items():
+            if label.count(".") != 2 or not RELATION_OPTIONS.issuperset(options):
+                raise ValueError(
+                    "relations must map 'app_label.model_name.field_name' to values "
+                    "for 'enclosed_fields' and 'to_field'."
+                )
+        self.model_name = model_name
+        self.model_name_lower = model_name.lower()
+        self.name = name
+        self.field = field
+        self.other_fields = other_fields or {}
+        self.relations = relations or {}
+
+    def deconstruct(self) -> tuple[str, list[Any], dict[str, Any]]:
+        kwargs = {"model_name": self.model_name, "name": self.name, "field": self.field}
+        if self.other_fields:
+            kwargs["other_fields"] = self.other_fields
+        if self.relations:
+            kwargs["relations"] = self.relations
+        return self.__class__.__name__, [], kwargs
+
+    def get_new_fields(self, old_fields: dict[str, Any]) -> dict[str, Any]:
+        fields = dict(old_fields)
+        members = get_member_names(self.field)
+        for name, old in old_fields.items():
+            is_auto = isinstance(old, AutoField)
+            if old.is_composite and not old.is_relation:
+                if old.primary_key:
+                    del fields[name]
+            elif is_auto and name not in members:
+                del fields[name]
+            elif old.primary_key:
+                fields[name] = replace_options(old, primary_key=False, serialize=True)
+        fields.update({**self.other_fields, self.name: self.field})
+        for name in members:
+            if isinstance(fields.get(name), AutoField):
+                fields[name] = replace_options(fields[name], primary_key=False)
+        return {name: field for name, field in fields.items() if field is not None}
+
+    def state_forwards(self, app_label: str, state: Any) -> None:
+        model_key = app_label, self.model_name_lower
+        model = state.models[model_key]
+        fields = self.get_new_fields(model.fields)
+        for name in get_member_names(self.field):
+            if not with_members(fields, [name]):
+                raise ValueError(
+                    f"Cannot alter the primary key of {app_label}.{model.name}: it "
+                    f"has no field named {name!r}."
+                )
+        model.fields = fields
+        changed = {model_key}
+        for label, options in self.relations.items():
+            referrer_label, referrer_name, name = label.split(".")
+            key = referrer_label, referrer_name.lower()
+            changed.add(key)
+            fields = state.models[key].fields
+            fields[name] = replace_options(fields[name], **options)
+        state._relations = None
+        state.reload_models(changed, delay=False)
+
+    def database_forwards(
+        self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+    ) -> None:
+        model = to_state.apps.get_model(app_label, self.model_name)
+        if self.allow_migrate_model(schema_editor.connection.alias, model):
+            schema_editor.alter_keys(
+                get_plan(self, schema_editor, from_state, to_state)
+            )
+
+    def database_backwards(
+        self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+    ) -> None:
+        self.database_forwards(app_label, schema_editor, from_state, to_state)
+
+    def describe(self) -> str:
+        members = get_member_names(self.field) if not self.field.is_relation else []
+        key = f"({', '.join(members)})" if members else self.name
+        return f"Alter primary key of {self.model_name} to {key}"
+
+    @property
+    def migration_name_fragment(self) -> str:
+        return f"alter_{self.model_name_lower}_primary_key"

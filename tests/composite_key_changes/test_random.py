@@ -1,0 +1,109 @@
+"""Random sequences of key changes. Set KEY_CHANGE_SEEDS to try more of them."""
+
+import os
+import random
+
+from composite_migrations.base import fk
+
+from django.db import models
+
+from .base import KeyChangeTestCase, auto_member, key, labelled, no_renames
+
+SEEDS = range(*map(int, os.environ.get("KEY_CHANGE_SEEDS", "3").split(",")))
+STEPS = 4
+# Each model, with the model that its parent relation points at.
+PARENTS = {"a.Root": None, "a.Branch": "a.Root", "b.Leaf": "a.Branch"}
+
+
+def choose_key(rng, name):
+    """Return members that are unique in the rows below. () means an id."""
+    required = rng.choice([["id"], ["no"], ["code"]])
+    optional = ["tenant", "no", "code", *(["parent"] if PARENTS[name] else [])]
+    extra = rng.sample(optional, rng.randint(0, 2))
+    members = list(dict.fromkeys(required + extra))
+    rng.shuffle(members)
+    return tuple(members)
+
+
+def describe(keys, sharing):
+    definitions = [labelled("a.Tenant")]
+    for name, parent in PARENTS.items():
+        members = keys[name]
+        fields = {"pk": key(*members)} if len(members) > 1 else {}
+        if "id" in members and fields:
+            fields["id"] = auto_member()
+        fields["tenant"] = fk("a.Tenant")
+        fields["no"] = models.IntegerField(primary_key=members == ("no",))
+        fields["code"] = models.CharField(
+            max_length=9, primary_key=members == ("code",)
+        )
+        if parent:
+            fields["parent"] = fk(parent)
+        options = {}
+        if name in sharing and "tenant" in members and "parent" not in members:
+            options["enclosed_fields"] = tuple(
+                m if m == "tenant" else None for m in members
+            )
+        fields["previous"] = fk(name, null=True, **options)
+        if parent:
+            fields["roots"] = models.ManyToManyField("cma.root", related_name="+")
+        definitions.append(labelled(name, **fields))
+    return definitions
+
+
+def choose_keys(rng, keys):
+    """Change some keys. A change between two single columns is AlterField's."""
+    keys = dict(keys)
+    for name in rng.sample(sorted(PARENTS), rng.randint(1, 2)):
+        new = choose_key(rng, name)
+        while len(new) == 1 and len(keys[name]) == 1:
+            new = choose_key(rng, name)
+        keys[name] = new
+    return keys
+
+
+def populate(create):
+    tenants = [create("a.Tenant", f"t{n}") for n in range(2)]
+    rows = {}
+    for name, parent in PARENTS.items():
+        rows[name] = []
+        for n in range(4):
+            values = {"tenant": tenants[n % 2], "no": 9 - n, "code": f"c{n * 3 % 4}"}
+            if parent:
+                values["parent"] = rows[parent][n // 2]
+            if n > 1:
+                values["previous"] = rows[name][n - 2]
+            rows[name].append(row := create(name, f"{name}{n}", **values))
+            if parent:
+                row.roots.add(*rows["a.Root"][n:])
+
+
+class RandomTests(KeyChangeTestCase):
+    def run_sequence(self, rng):
+        keys = dict.fromkeys(PARENTS, ("id",))
+        versions = [(keys, set())]
+        for _ in range(STEPS):
+            keys = choose_keys(rng, keys)
+            versions.append((keys, {name for name in PARENTS if rng.random() < 0.5}))
+        schemas = [self.get_fresh_schema(describe(*version)) for version in versions]
+        self.migrate(describe(*versions[0]))
+        populate(self.creator())
+        references = self.get_references()
+        history = []
+        for version, schema in zip(versions[1:], schemas[1:]):
+            history.append(self.migrate(describe(*version), no_renames()))
+            self.assertEqual(self.get_schema(), schema, versions)
+            self.assertEqual(self.get_references(), references, versions)
+        for applied, schema in zip(reversed(history), reversed(schemas[:-1])):
+            self.unapply(applied)
+            self.assertEqual(self.get_schema(), schema, versions)
+            self.assertEqual(self.get_references(), references, versions)
+
+    def test_sequences(self):
+        for seed in SEEDS:
+            with self.subTest(seed=seed):
+                try:
+                    self.run_sequence(random.Random(seed))
+                finally:
+                    self.drop_tables()
+                    self.reset()
