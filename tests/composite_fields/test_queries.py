@@ -1,3 +1,4 @@
+from django.core.exceptions import FieldError
 from django.db import connection
 from django.db.models import (
     FETCH_PEERS,
@@ -105,6 +106,14 @@ class QueryTests(TestCase):
         self.assertEqual((box.a, box.b), ((2, 1), 1))
         boxes = Box.objects.filter(corner=OuterRef("point"))
         self.assertSequenceEqual(Person.objects.filter(Exists(boxes)), [self.alan])
+
+    def test_lookup_for_one_column(self):
+        with self.assertRaisesMessage(FieldError, "Unsupported lookup 'contains'"):
+            Person.objects.filter(full_name__contains="a")
+
+    def test_number_out_of_range_in_text(self):
+        with self.assertRaisesMessage(ValueError, "expected a key of 2 values"):
+            Person.objects.filter(point="[1e999, 1]")
 
     def test_subquery(self):
         boxes = Box.objects.filter(size=OuterRef("point")).order_by("-corner")

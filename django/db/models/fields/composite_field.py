@@ -155,6 +155,11 @@ class CompositeField(VirtualField):
     def get_prep_value(self, value: Any) -> Any:
         return self._convert("get_prep_value", value)
 
+    def get_lookup(self, lookup_name: str) -> Any:
+        lookup = super().get_lookup(lookup_name)
+        # Those that every field inherits are for one column.
+        return None if lookup is Field.get_class_lookups().get(lookup_name) else lookup
+
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         # The members have the inputs.
         return None

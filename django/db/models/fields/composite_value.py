@@ -20,6 +20,15 @@ SEPARATOR = ","
 NULL = "~00"
 ESCAPES = {"~": "~7E", ",": "~2C", "[": "~5B"}
 
+MALFORMED_TEXT_ERRORS = (
+    ArithmeticError,
+    KeyError,
+    RecursionError,
+    TypeError,
+    ValidationError,
+    ValueError,
+)
+
 _ESCAPE_TABLE = str.maketrans(ESCAPES)
 _UNESCAPES = {escape: character for character, escape in ESCAPES.items()}
 _escape_re = _lazy_re_compile(r"(?s)~.{0,2}")
@@ -95,7 +104,7 @@ def parse_text(text: str, fields: Sequence[Any], name: str) -> tuple[Any, ...]:
             None if member is None else field.to_python(member)
             for field, member in zip(fields, split_text(text), strict=True)
         )
-    except (KeyError, RecursionError, TypeError, ValidationError, ValueError) as error:
+    except MALFORMED_TEXT_ERRORS as error:
         raise ValueError(
             f"Field {name!r} expected a key of {len(fields)} values but got {text!r}."
         ) from error
