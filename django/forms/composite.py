@@ -7,6 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext_lazy as _
 
 DISAGREEMENT = _("This choice does not agree with the value of “%(member)s”.")
+KEY_CHANGED = _("This is part of the key, so it cannot be changed.")
 
 
 def get_composites(opts: Any) -> dict[str, Any]:
@@ -89,6 +90,46 @@ def keep_locked_values(form: Any) -> None:
         form._errors.pop(name, None)
         if not field.is_relation:
             form.cleaned_data[name] = field.value_from_object(form.instance)
+
+
+def get_key_values(instance: Any) -> dict[Any, Any]:
+    """Return the members of an existing row's composite key, with their values."""
+    fields = () if instance._state.adding else get_key_fields(instance._meta)
+    return {f: getattr(instance, f.attname) for f in fields if f.concrete}
+
+
+def protect_rows(form: Any, key_values: dict[Any, Any]) -> None:
+    """Make sure that saving the form's instance can't reach another row."""
+    from django.db.models.fields.shared_members import is_same
+
+    instance = form.instance
+    if instance._state.adding and (models := get_keyed_models(form)):
+        # The view may yet set members, too late for validation.
+        instance._state.must_insert = models
+    # A form may have replaced a disabled field.
+    for member, value in key_values.items():
+        if not is_same(member, getattr(instance, member.attname), value):
+            setattr(instance, member.attname, value)
+            names = (
+                field.name
+                for field in get_key_fields(instance._meta)
+                if field.name in form.changed_data and member in field.concrete_fields
+            )
+            form.add_error(next(names, None), ValidationError(KEY_CHANGED, code="key"))
+
+
+def validate_relations_without_input(form: Any) -> None:
+    """A changed member moves a relation, even one that's not in the form."""
+    instance = form.instance
+    for relation in instance._meta.composite_relations:
+        names = [f.name for f in relation.fields if f.name in form.cleaned_data]
+        changed = [name for name in names if name in form.changed_data]
+        if changed and relation.name not in form.fields:
+            if (value := relation.value_from_object(instance)) is not None:
+                try:
+                    relation.validate(value, instance)
+                except ValidationError as error:
+                    form.add_error(changed[0], error)
 
 
 def assign_relations(form: Any, instance: Any, relations: Iterable[Any]) -> None:
@@ -182,17 +223,25 @@ def redirect_errors(form: Any, errors: Any) -> Any:
     return ValidationError(moved)
 
 
+def get_keyed_models(form: Any) -> tuple[Any, ...]:
+    """Return the models with composite keys in which the form is to add a row."""
+    opts = form.instance._meta
+    # With no input for the key, a child may be meant for a parent that exists.
+    has_input = any(field.name in form.fields for field in get_key_fields(opts))
+    models = [opts.concrete_model, *(opts.all_parents if has_input else ())]
+    return tuple(m for m in models if m._meta.is_composite_pk and not m._meta.proxy)
+
+
 def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, ...]]:
     """
     Yield a unique check for each composite key of a new instance that exclude
     would skip. Saving a key that exists would overwrite its row.
     """
-    instance = form.instance
-    if not instance._state.adding:
+    if not form.instance._state.adding:
         return
-    for model in (instance._meta.concrete_model, *instance._meta.all_parents):
+    for model in dict.fromkeys(get_keyed_models(form)):
         key = model._meta.pk
-        if model._meta.proxy or key not in model._meta.composite_fields:
+        if key.is_relation:
             continue
         names = tuple(field.name for field in key.fields)
         if key.name in exclude and form._errors.keys().isdisjoint(

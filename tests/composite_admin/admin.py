@@ -85,3 +85,4 @@ class QuoteAdmin(admin.ModelAdmin):
 class SampleAdmin(admin.ModelAdmin):
     list_display = ["key", "label"]
     list_filter = ["key"]
+    readonly_fields = ["key"]

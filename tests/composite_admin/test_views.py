@@ -137,6 +137,14 @@ class FormTests(AdminTestCase):
         self.assertEqual(Author.objects.get(pk=(1, "b")).name, "Rob")
         self.assertEqual(Author.objects.count(), 3)
 
+    def test_key_in_readonly_fields(self):
+        response = self.client.get(admin_url(Sample, "add"))
+        self.assertContains(response, 'name="number"')
+        self.assertContains(response, '<div class="readonly">-</div>', html=True)
+        post = Post.objects.create(tenant=self.acme, id=7)
+        response = self.client.get(change_url(post))
+        self.assertContains(response, '<div class="readonly">1,7</div>', html=True)
+
     def test_read_only_members_are_validated(self):
         response = self.submit(change_url(self.bob), {"name": "Ann"}, status=200)
         self.assertContains(response, "with this Tenant and Name already exists.")

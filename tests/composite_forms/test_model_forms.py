@@ -1,9 +1,10 @@
 import datetime
 
-from django.forms import model_to_dict, modelform_factory
+from django.db import IntegrityError, transaction
+from django.forms import ModelChoiceField, model_to_dict, modelform_factory
 
 from .base import FormTestCase
-from .models import Badge, Line, Order, Post, Profile, Reading, Staff, User
+from .models import Badge, Line, Order, Post, Profile, Reading, Staff, Tenant, User
 
 TIME = datetime.datetime(2020, 1, 2, 3, 4, 5, 6)
 
@@ -86,6 +87,11 @@ class RelationTests(FormTestCase):
         form_for(Post, data, instance=post).save()
         self.assertEqual(Post.objects.get().author, self.eve)
 
+    def test_member_moves_a_relation_without_input(self):
+        post = Post.objects.create(author=self.bob, title="a")
+        form = form_for(Post, {"tenant": 102}, fields=["tenant"], instance=post)
+        self.assertIs(form.has_error("tenant", "invalid"), True)
+
     def test_fills_shared_member_without_input(self):
         form_for(Post, {"author": "102,1", "title": "a"}, exclude=["tenant"]).save()
         self.assertEqual(Post.objects.get().tenant, self.other)
@@ -149,6 +155,28 @@ class KeyTests(FormTestCase):
             {"__all__": ["User with this Tenant and Number already exists."]},
         )
         self.assertEqual(form(3).save().pk, (101, 3))
+
+    def test_member_set_after_validation(self):
+        form = form_for(User, {"number": 1, "name": "Mallory"}, exclude=["tenant"])
+        user = form.save(commit=False)
+        user.tenant = self.acme
+        with self.assertRaises(IntegrityError), transaction.atomic():
+            user.save()
+        self.assertEqual(User.objects.get(pk=(101, 1)).name, "Ann")
+
+    def test_child_for_existing_parent(self):
+        staff = Staff(user_ptr=self.ann, pk=self.ann.pk, name="Ann")
+        form_for(Staff, {"level": 2}, fields=["level"], instance=staff).save()
+        self.assertEqual(Staff.objects.get(name="Ann").level, 2)
+
+    def test_replaced_key_field(self):
+        form = form_for(User, {"tenant": 102, "name": "Mallory"}, instance=self.ann)
+        form.fields["tenant"] = ModelChoiceField(Tenant.objects.all())
+        self.assertEqual(
+            form.errors,
+            {"tenant": ["This is part of the key, so it cannot be changed."]},
+        )
+        self.assertEqual(self.ann.pk, (101, 1))
 
     def test_auto_member(self):
         order = form_for(Order, {"tenant": 101}).save()

@@ -24,6 +24,14 @@ class Vote(models.Model):
     content_object = GenericForeignKey()
 
 
+class Attribute(models.Model):
+    pk = models.CompositePrimaryKey("content_type", "object_id", "name")
+    content_type = models.ForeignKey(ContentType, models.CASCADE, "+")
+    object_id = models.CharField(max_length=50)
+    content_object = GenericForeignKey()
+    name = models.CharField(max_length=20)
+
+
 class Country(models.Model):
     tags = GenericRelation(Tag)
     votes = GenericRelation(Vote)

@@ -7,7 +7,7 @@ from django.db import NotSupportedError
 from django.db.models import FETCH_PEERS, Count, FilteredRelation, Q
 from django.test import TestCase
 
-from .models import Capital, City, Country, Hall, Price, Tag, Vote
+from .models import Attribute, Capital, City, Country, Hall, Price, Tag, Vote
 
 
 class GenericTestCase(TestCase):
@@ -164,6 +164,18 @@ class GenericInlineTests(GenericTestCase):
         self.assertIs(formset.is_valid(), True)
         formset.save()
         self.assertEqual([tag.label for tag in self.odd.tags.all()], ["new", "weird"])
+
+    def test_parent_is_in_the_key(self):
+        def is_valid(parent, *names):
+            data = {"t-TOTAL_FORMS": len(names), "t-INITIAL_FORMS": 0}
+            data.update({f"t-{index}-name": name for index, name in enumerate(names)})
+            formset_class = generic_inlineformset_factory(Attribute)
+            return formset_class(data, prefix="t", instance=parent).is_valid()
+
+        Attribute.objects.create(content_object=self.paris, name="a")
+        self.assertIs(is_valid(self.paris, "a"), False)
+        self.assertIs(is_valid(self.odd, "a", "b"), True)
+        self.assertIs(is_valid(Country(), "b", "b"), False)
 
     def test_key_too_long(self):
         formset = self.bind(self.country.city_set.create(name="x" * 99))

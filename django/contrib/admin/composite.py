@@ -1,6 +1,6 @@
 """Composite keys in the admin's URLs, parameters and forms."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from hashlib import md5
 from itertools import batched
 from typing import Any
@@ -9,7 +9,7 @@ from django.contrib.admin.utils import quote
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models.constants import LOOKUP_SEP
 from django.db.models.fields.composite_value import SEPARATOR, CompositeValue
-from django.forms.composite import expand_names, get_locked_names
+from django.forms.composite import expand_names, get_composites, get_locked_names
 
 
 def quote_if_composite(key: Any) -> Any:
@@ -99,13 +99,24 @@ def get_facet_alias(key: Any) -> str:
     return f"{key}__c"
 
 
-def spare_key_inputs(
-    opts: Any, names: Sequence[Any] | None, readonly_fields: Collection[Any]
-) -> Any:
-    """Drop a read-only "pk". It shows the key, and leaves its inputs alone."""
-    if names is None or not opts.is_composite_pk or "pk" not in readonly_fields:
-        return names
-    return [name for name in names if name != "pk"]
+def spare_member_inputs(
+    opts: Any, fields: Any, readonly_fields: Any
+) -> tuple[Any, Any]:
+    """
+    Return fields and readonly_fields without the read-only composites that are
+    only displayed: the key, and those whose members are named in fields.
+    """
+    displayed = [
+        name
+        for name, composite in get_composites(opts).items()
+        if name in readonly_fields
+        and (composite.primary_key or any(f.name in (fields or ()) for f in composite))
+    ]
+    if not displayed:
+        return fields, readonly_fields
+    if fields is not None:
+        fields = [name for name in fields if name not in displayed]
+    return fields, [name for name in readonly_fields if name not in displayed]
 
 
 def expand_fieldsets(fieldsets: Any, form: Any, readonly_fields: Any) -> Any:
