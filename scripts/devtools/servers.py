@@ -3,6 +3,7 @@
 import os
 import socket
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,17 @@ class Server:
             setting("USER", "postgres" if prefix == "POSTGRESQL" else "root"),
             setting("PASSWORD", ""),
         )
+
+    def get_settings(self, vendor: str, name: str) -> dict[str, Any]:
+        return {
+            "ENGINE": f"django.db.backends.{vendor}",
+            "NAME": name,
+            "HOST": self.host,
+            "PORT": self.port,
+            "USER": self.user,
+            "PASSWORD": self.password,
+            "TEST": {"CHARSET": "utf8mb4"} if vendor == "mysql" else {},
+        }
 
     def is_reachable(self) -> bool:
         try:

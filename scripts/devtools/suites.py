@@ -26,6 +26,7 @@ DRIVERS = {
     "mysql": ["mysqlclient"],
 }
 LINTERS = ["black~=26.1", "isort", "flake8", "mypy", "types-setuptools"]
+TYPED_FOLDERS = ["benchmarks", "example", "scripts"]
 ORM_APPS = """
     aggregation aggregation_regress annotations backends basic bulk_create
     composite_pk constraints custom_pk defer defer_regress delete delete_regress
@@ -120,7 +121,7 @@ def run_tooling(tree: Tree) -> Tally:
 def run_linters(tree: Tree) -> Tally:
     root = tree.series.root
     python = environment(root, "lint", LINTERS)
-    folders = ["django", "example", "scripts", "tests"]
+    folders = ["benchmarks", "django", "example", "scripts", "tests"]
     paths = ["setup.py", *(name for name in folders if (root / name).exists())]
     commands = [
         ["black", "--check", "--diff", "--quiet", *paths],
@@ -129,7 +130,7 @@ def run_linters(tree: Tree) -> Tally:
     ]
     statuses = [stream([python, "-m", *command], root)[1] for command in commands]
     # In the tree, our modules are inside Django's packages, as when installed.
-    typed: list[str | Path] = [root / "setup.py", root / "example", root / "scripts"]
+    typed: list[str | Path] = [root / "setup.py", *(root / n for n in TYPED_FOLDERS)]
     typed += [path for path in tree.series.files if path.startswith("django/")]
     mypy: list[str | Path] = [
         python,
@@ -138,7 +139,7 @@ def run_linters(tree: Tree) -> Tally:
         "--config-file",
         root / "pyproject.toml",
     ]
-    bases = os.pathsep.join(str(root / name) for name in ("scripts", "example"))
+    bases = os.pathsep.join(str(root / name) for name in TYPED_FOLDERS)
     statuses.append(stream([*mypy, *typed], tree.path, {"MYPYPATH": bases})[1])
     return Tally(statuses.count(0), len(statuses) - statuses.count(0))
 

@@ -55,6 +55,13 @@ class KeyChangeSchemaMixin:
             sql = f"DELETE FROM sqlite_sequence WHERE name = {name}"
         self.execute(sql, None)
 
+    def _forget_sequence(self: Any, model: Any) -> None:
+        """SQLite only does this by itself for an AUTOINCREMENT table."""
+        field = model._meta.auto_field
+        if field and field.is_key_member and self.connection.ops.has_sequence_table():
+            name = self.quote_value(strip_quotes(model._meta.db_table))
+            self.execute(f"DELETE FROM sqlite_sequence WHERE name = {name}", None)
+
     def _fill_copy(self: Any, table: TableChange) -> None:
         joins = Joins(self.connection, table.table, get_column)
         values = {}

@@ -79,6 +79,9 @@ class KeyChangeSchemaMixin:
 
         for table, relation in created:
             self._drop_foreign_key(table.old, relation, names[table])
+        # Indexes would slow the filling down, but it needs the unique ones.
+        for table in plan.changed:
+            self._drop_stale_parts(parts[table.table], names[table], unique=False)
         get_column = self._add_new_columns(plan.changed)
         for table in plan.changed:
             self._fill_new_columns(table, get_column)
@@ -184,6 +187,10 @@ class KeyChangeSchemaMixin:
                 if field.column in new_columns:
                     moved[field] = self._create_index_name("old", [field.column])
                     self._rename_column(table.table, field, moved[field])
+            for new, old in table.kept.items():
+                if new.column != old.column:
+                    moved[old] = new.column
+                    self._rename_column(table.table, old, new.column)
             for field, source in table.filled.items():
                 if source.numbers_rows:
                     self._add_numbered_column(table, field)
@@ -251,7 +258,7 @@ class KeyChangeSchemaMixin:
         get_column: Callable[[Source], str],
         names: ExistingNames,
     ) -> None:
-        self._drop_stale_parts(parts, names)
+        self._drop_stale_parts(parts, names, unique=True)
         if self.foreign_keys_need_indexes:
             self._drop_implicit_indexes(parts, old_relations, names)
         self._swap_columns_and_key(parts.table, get_column, names)
@@ -260,9 +267,11 @@ class KeyChangeSchemaMixin:
             for statement in part.statements:
                 self.execute(statement, None)
 
-    def _drop_stale_parts(self: Any, parts: TableParts, names: ExistingNames) -> None:
+    def _drop_stale_parts(
+        self: Any, parts: TableParts, names: ExistingNames, unique: bool
+    ) -> None:
         model = parts.table.old
-        for part in parts.stale:
+        for part in (part for part in parts.stale if part.unique == unique):
             if part.declaration:
                 self.execute(part.declaration.remove_sql(model, self), None)
                 continue
@@ -287,9 +296,6 @@ class KeyChangeSchemaMixin:
         get_column: Callable[[Source], str],
         names: ExistingNames,
     ) -> None:
-        for new, old in table.kept.items():
-            if new.column != old.column:
-                self._rename_column(table.table, old, new.column)
         quoted_table = self.quote_name(table.table)
         statements = []
         old_name = names.get_primary_key()

@@ -1,0 +1,48 @@
+"""The same change of key in hand-written SQL. It doesn't check the data first."""
+
+FOREIGN_KEY = "FOREIGN KEY (author_tenant, author_id) REFERENCES app_user (tenant, id)"
+DEFERRED = "DEFERRABLE INITIALLY DEFERRED"
+INDEX = "CREATE INDEX post_author ON app_post (author_tenant, author_id)"
+OLD_FOREIGN_KEY = "app_post_author_id_87e1d289_fk_app_user_id"
+
+STATEMENTS = {
+    "mysql": [
+        f"ALTER TABLE app_post DROP FOREIGN KEY {OLD_FOREIGN_KEY}",
+        "ALTER TABLE app_post ADD COLUMN author_tenant integer",
+        "UPDATE app_post p JOIN app_user u ON u.id = p.author_id "
+        "SET p.author_tenant = u.tenant",
+        "ALTER TABLE app_user DROP PRIMARY KEY, ADD PRIMARY KEY (tenant, id), "
+        "ADD KEY (id)",
+        f"ALTER TABLE app_post DROP KEY {OLD_FOREIGN_KEY}, "
+        "MODIFY author_tenant integer NOT NULL, "
+        f"ADD KEY (author_tenant, author_id), ADD {FOREIGN_KEY}",
+    ],
+    "postgresql": [
+        f"ALTER TABLE app_post DROP CONSTRAINT {OLD_FOREIGN_KEY}, "
+        "ADD COLUMN author_tenant integer",
+        "DROP INDEX app_post_author_id_87e1d289",
+        "UPDATE app_post SET author_tenant = u.tenant FROM app_user u "
+        "WHERE u.id = author_id",
+        "ALTER TABLE app_user DROP CONSTRAINT app_user_pkey, "
+        "ADD PRIMARY KEY (tenant, id)",
+        "ALTER TABLE app_post ALTER author_tenant SET NOT NULL, "
+        f"ADD {FOREIGN_KEY} {DEFERRED}",
+        INDEX,
+    ],
+    "sqlite": [
+        "CREATE TABLE new_user (id integer NOT NULL, tenant integer NOT NULL, "
+        "PRIMARY KEY (tenant, id))",
+        "INSERT INTO new_user SELECT id, tenant FROM app_user",
+        "CREATE TABLE new_post (id integer NOT NULL PRIMARY KEY AUTOINCREMENT, "
+        "author_tenant integer NOT NULL, author_id bigint NOT NULL, "
+        f"title varchar(40) NOT NULL, {FOREIGN_KEY} {DEFERRED})",
+        "INSERT INTO new_post SELECT p.id, u.tenant, u.id, title FROM app_post p "
+        "LEFT JOIN app_user u ON u.id = p.author_id",
+        "DROP TABLE app_post",
+        "DROP TABLE app_user",
+        "ALTER TABLE new_user RENAME TO app_user",
+        "ALTER TABLE new_post RENAME TO app_post",
+        "CREATE INDEX user_id ON app_user (id)",
+        INDEX,
+    ],
+}
