@@ -250,13 +250,20 @@ def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, .
             yield model, names
 
 
+def get_raw_value(instance: Any, field: Any) -> Any:
+    if getattr(field, "value_is_tuple", True):
+        return getattr(instance, field.attname)
+    values = tuple(getattr(instance, f.attname) for f in field.concrete_fields)
+    return None if None in values else values
+
+
 def get_unique_values(form: Any, constants: Collection[str]) -> dict[str, Any]:
     """Return cleaned_data, with the members and composites that it implies."""
     instance, opts = form.instance, form.instance._meta
     if not form.cleaned_data or not (opts.composite_fields or opts.composite_relations):
         return dict(form.cleaned_data)
     values = {
-        field.name: getattr(instance, field.attname)
+        field.name: get_raw_value(instance, field)
         for composite in (*opts.composite_fields, *opts.composite_relations)
         for field in (composite, *composite.fields)
     }

@@ -26,6 +26,6 @@ class PassengerAdmin(admin.ModelAdmin):
 @admin.register(Ticket)
 class TicketAdmin(admin.ModelAdmin):
     autocomplete_fields = ["passenger"]
-    list_display = ["id", "passenger", "wagon", "seat"]
+    list_display = ["id", "passenger", "wagon", "seat", "price"]
     list_filter = ["wagon__train"]
     list_select_related = ["passenger", "wagon"]

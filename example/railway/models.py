@@ -2,6 +2,8 @@
 
 from django.db import models
 
+from .fields import MoneyField
+
 
 class Operator(models.Model):
     code = models.CharField(max_length=3, primary_key=True)
@@ -56,3 +58,4 @@ class Ticket(models.Model):
         Wagon, models.CASCADE, enclosed_fields=("operator", None, None)
     )
     seat = models.PositiveIntegerField()
+    price = MoneyField(condition=models.Q(amount__gte=0))

@@ -9,6 +9,7 @@ from django.contrib.admin.utils import quote
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models.constants import LOOKUP_SEP
 from django.db.models.fields.composite_value import SEPARATOR, CompositeValue
+from django.db.models.fields.subfields import split_lookup
 from django.forms.composite import expand_names, get_composites, get_locked_names
 
 
@@ -36,7 +37,7 @@ def leads_to_member(field: Any, next_names: Sequence[str]) -> bool:
 def get_final_field(model: Any, path: str) -> Any:
     """Return the field that path leads to, or None if it ends in a lookup."""
     field = None
-    for name in path.split(LOOKUP_SEP):
+    for name in split_lookup(model._meta, path):
         if field is not None and not leads_to_member(field, [name]):
             if not hasattr(field, "path_infos"):
                 return None
@@ -71,7 +72,7 @@ def expand_search_fields(model: Any, search_fields: Iterable[Any]) -> Iterator[A
             yield search_field
             continue
         for member in (field.target_field if field.is_relation else field).fields:
-            names = [str(search_field), member.name]
+            names = [str(search_field), member.name.rpartition(LOOKUP_SEP)[2]]
             while member.is_relation and not member.is_composite:
                 member = member.target_field
                 names.append(member.name)

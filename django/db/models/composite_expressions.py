@@ -85,6 +85,9 @@ class RowIdentity(Func):
 def get_countable(composite: Any, distinct: bool) -> Any:
     """Return one expression for COUNT() that's NULL when any member is."""
     cols = list(composite)
+    if getattr(composite.output_field, "has_managed_members", False):
+        is_set = composite.get_lookup("isnull")(composite, False)
+        return Case(When(is_set, then=RowIdentity(*cols) if distinct else Value(1)))
     nullable = [col for col in cols if not hasattr(col, "target") or col.target.null]
     if not distinct and len(nullable) < 2:
         return (nullable or cols)[0]
@@ -150,7 +153,7 @@ def split_value(field: Any, value: Any, query: Any) -> Sequence[Any]:
     if isinstance(value, Value):
         value = value.value
     if not hasattr(value, "resolve_expression"):
-        if isinstance(value, str):
+        if isinstance(value, str) and getattr(field, "value_is_tuple", True):
             value = field.to_python(value)
         return tuple(field.resolve_concrete_values(value))
     resolved = value.resolve_expression(query, allow_joins=False, for_save=True)

@@ -1,4 +1,5 @@
 import django.db.models.deletion
+import railway.fields
 from django.db import migrations, models
 
 
@@ -107,6 +108,21 @@ class Migration(migrations.Migration):
                 ),
                 ("seat", models.PositiveIntegerField()),
                 (
+                    "price",
+                    railway.fields.MoneyField(
+                        condition=models.Q(("amount__gte", 0)),
+                        editable=False,
+                        serialize=False,
+                        subfields=[
+                            ("currency", models.CharField(max_length=3)),
+                            (
+                                "amount",
+                                models.DecimalField(decimal_places=2, max_digits=12),
+                            ),
+                        ],
+                    ),
+                ),
+                (
                     "operator",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
@@ -132,5 +148,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("price__amount__gte", 0)),
+                        name="railway_ticket_price_65de2fbb_check",
+                    )
+                ],
+            },
         ),
     ]

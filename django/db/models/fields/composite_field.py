@@ -7,18 +7,22 @@ from django.core import checks
 from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.db.models.expressions import ColPairs
 from django.db.models.fields import NOT_PROVIDED, Field
+from django.db.models.fields.composite_conditions import add_check_constraint
 from django.db.models.fields.composite_descriptors import (
     CompositeAttribute,
     get_member_values,
 )
+from django.db.models.fields.composite_objects import ObjectValueMixin
 from django.db.models.fields.composite_value import composite_value_class, parse_text
+from django.db.models.fields.object_lookups import OBJECT_LOOKUPS
+from django.db.models.fields.subfields import SubfieldsMixin, copy_subfield
 from django.db.models.fields.tuple_lookups import tuple_lookups
 from django.db.models.fields.virtual import VirtualField
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
 
-class CompositeField(VirtualField):
+class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
     """Give several fields of a model one name and one value."""
 
     is_composite = True
@@ -45,18 +49,35 @@ class CompositeField(VirtualField):
 
     def __init__(self, *fields: Any, **kwargs: Any) -> None:
         name = type(self).__name__
+        self.take_subfields(kwargs)
+        self.condition = kwargs.pop("condition", None)
+        value_is_tuple = kwargs.pop("value_is_tuple", None)
+        is_object = self.has_managed_members or self.has_own_value()
+        if is_object and value_is_tuple is not None:
+            raise ValueError(
+                f"{name} doesn't support value_is_tuple, as it has subfields or a "
+                "value of its own."
+            )
+        self.value_is_tuple = not is_object and value_is_tuple is not False
+        if kwargs.get("primary_key") and not self.value_is_tuple:
+            raise ValueError(f"{name} can't be a primary key, whose value is a tuple.")
+        if self.has_managed_members:
+            if fields:
+                raise ValueError(f"{name} has subfields, so it takes no other fields.")
+            fields = tuple(self.frozen_subfields or self.templates)
         if not all(isinstance(field, (str, Field)) for field in fields):
             raise ValueError(f"{name} args must be fields or their names.")
         if len(set(fields)) != len(fields):
             raise ValueError(f"{name} args must be unique.")
         if len(fields) < 2:
             raise ValueError(f"{name} must include at least two fields.")
+        allowed = ("default", "null") if self.has_managed_members else ()
         for option, unset in self.member_options.items():
-            if kwargs.get(option, unset) is not unset:
+            if option not in allowed and kwargs.get(option, unset) is not unset:
                 raise ValueError(
                     f"{name} doesn't support {option}. Set it on the members."
                 )
-        kwargs.setdefault("blank", True)
+        kwargs.setdefault("blank", not self.has_managed_members)
         # Fields are replaced by their names in contribute_to_class().
         self.field_names = fields
         super().__init__(**kwargs)
@@ -75,7 +96,19 @@ class CompositeField(VirtualField):
 
     def deconstruct(self) -> tuple[str, str, Sequence[Any], dict[str, Any]]:
         name, path, _args, kwargs = super().deconstruct()
+        if self.condition is not None:
+            kwargs["condition"] = self.condition
+        if self.has_managed_members:
+            subfields = [(n, copy_subfield(f)) for n, f in self.get_templates().items()]
+            return (
+                name,
+                path,
+                [],
+                {**kwargs, "subfields": subfields or self.field_names},
+            )
         kwargs["blank"] = self.blank
+        if not self.value_is_tuple and not self.has_own_value():
+            kwargs["value_is_tuple"] = False
         return name, path, self.field_names, kwargs
 
     def contribute_to_class(self, cls: Any, name: str, **kwargs: Any) -> None:
@@ -86,6 +119,10 @@ class CompositeField(VirtualField):
             )
         super().contribute_to_class(cls, name, **kwargs)
         setattr(cls, self.attname, self.descriptor_class(self))
+        if self.has_managed_members:
+            self.add_members(cls, name)
+        if self.condition is not None:
+            add_check_constraint(self)
 
     @cached_property
     def fields(self) -> tuple[Any, ...]:
@@ -106,20 +143,31 @@ class CompositeField(VirtualField):
 
     def has_member(self, name: str) -> bool:
         return any(
-            name in (field.name, field.attname)
+            self.get_member_name(name) in (field.name, field.attname)
             for field in (*self.fields, *self.concrete_fields)
         )
 
+    def resolve_concrete_values(self, value: Any) -> tuple[Any, ...]:
+        if self.value_is_tuple:
+            return tuple(super().resolve_concrete_values(value))
+        return self.split_object(value)
+
     def compose_value(self, values: Sequence[Any]) -> Any:
+        if not self.value_is_tuple:
+            return self.compose_object(values)
         # No row has such a key: it's the missing side of an outer join.
         if self.primary_key and all(value is None for value in values):
             return None
         return self.value_class._make(values)
 
     def value_from_object(self, obj: Any) -> Any:
+        if not self.value_is_tuple:
+            return self.get_object(obj)
         return self.value_class._make(get_member_values(self, obj))
 
     def set_value(self, instance: Any, value: Any) -> None:
+        if not self.value_is_tuple:
+            return self.set_object(instance, value)
         values = self.resolve_concrete_values(value)
         for field, member_value in zip(self.concrete_fields, values):
             setattr(instance, field.attname, member_value)
@@ -135,14 +183,17 @@ class CompositeField(VirtualField):
     def _convert(self, method: str, value: Any) -> Any:
         if value is None:
             return None
-        if isinstance(value, str):
+        if isinstance(value, str) and self.value_is_tuple:
             value = parse_text(value, self.concrete_fields, self.name)
-        return self.value_class._make(
+        values = [
             None if item is None else getattr(field, method)(item)
             for field, item in zip(
                 self.concrete_fields, self.resolve_concrete_values(value)
             )
-        )
+        ]
+        if self.value_is_tuple:
+            return self.value_class._make(values)
+        return self.compose_object(values)
 
     def to_python(self, value: Any) -> Any:
         try:
@@ -156,9 +207,20 @@ class CompositeField(VirtualField):
         return self._convert("get_prep_value", value)
 
     def get_lookup(self, lookup_name: str) -> Any:
+        if not self.value_is_tuple and lookup_name in OBJECT_LOOKUPS:
+            if self.has_managed_members or lookup_name != "isnull":
+                return OBJECT_LOOKUPS[lookup_name]
         lookup = super().get_lookup(lookup_name)
         # Those that every field inherits are for one column.
         return None if lookup is Field.get_class_lookups().get(lookup_name) else lookup
+
+    def get_transform(self, lookup_name: str) -> Any:
+        """Reach a member of an annotation, where there's no field to look up."""
+        name = self.get_member_name(lookup_name)
+        for index, field in enumerate(self.concrete_fields):
+            if name in (field.name, field.attname):
+                return lambda composite: list(composite)[index]
+        return super().get_transform(lookup_name)
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         # The members have the inputs.
@@ -167,7 +229,7 @@ class CompositeField(VirtualField):
     def value_to_string(self, obj: Any) -> str:
         members = [
             field.value_to_string(SimpleNamespace(**{field.attname: value}))
-            for field, value in zip(self.concrete_fields, self.value_from_object(obj))
+            for field, value in zip(self.concrete_fields, get_member_values(self, obj))
         ]
         return json.dumps(members, ensure_ascii=False)
 
@@ -183,6 +245,8 @@ class CompositeField(VirtualField):
     def check(self, **kwargs: Any) -> list[Any]:
         # The members of a primary key are checked by the model.
         errors = [] if self.primary_key else list(self._check_members())
+        if not errors and not self.value_is_tuple:
+            errors += self.check_object_value()
         return [*super().check(**kwargs), *errors]
 
     def _check_field_name(self) -> list[Any]:

@@ -137,6 +137,7 @@ def add_auxiliary_fields(relation: Any, targets: tuple[Any, ...]) -> None:
             continue
         field = target.create_auxiliary_copy()
         field.null = relation.null
+        field.is_subfield = relation.is_subfield
         field.db_comment = relation.db_comment
         # Sort right after the relation, however late its target was loaded.
         offset = position / (len(targets) + 1)

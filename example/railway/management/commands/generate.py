@@ -1,8 +1,10 @@
 import random
+from decimal import Decimal
 from typing import Any
 
 from django.core.management import BaseCommand
 from django.db import transaction
+from railway.fields import Money
 from railway.models import Operator, Passenger, Ticket, Train, Wagon
 
 OPERATORS = {"EAS": "Eastern Lines", "WES": "Western Lines"}
@@ -37,6 +39,7 @@ class Command(BaseCommand):
                     passenger=rng.choice(passengers),
                     wagon=rng.choice(wagons),
                     seat=seat,
+                    price=Money(Decimal(rng.randrange(500, 9000)) / 100, "EUR"),
                 )
                 for seat in range(1, 21)
             )

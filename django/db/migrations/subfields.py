@@ -1,0 +1,94 @@
+"""
+A migration freezes a composite's subfields inside it. In the state they're fields
+of the model, which the composite only names, so that every operation applies.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import NOT_PROVIDED
+from django.db.models.fields.subfields import get_relative_name
+
+
+def is_managing(field: Any) -> bool:
+    return bool(getattr(field, "has_managed_members", False))
+
+
+def with_subfields(composite: Any, subfields: Any) -> Any:
+    _, _, args, kwargs = composite.deconstruct()
+    # Any other default has gone into the members.
+    if not callable(kwargs.get("default")):
+        kwargs.pop("default", None)
+    return type(composite)(*args, **{**kwargs, "subfields": subfields})
+
+
+def unfold(fields: Any, has_members: bool = False) -> Any:
+    """Put each composite's frozen subfields before it, unless they're there."""
+    if not any(is_managing(field) and field.get_templates() for _, field in fields):
+        return fields
+    unfolded = []
+    for name, field in fields:
+        if is_managing(field) and (members := field.make_members(name)):
+            if not has_members:
+                unfolded += [(n, member.clone()) for n, member in members.items()]
+            field = with_subfields(field, tuple(members))
+        unfolded.append((name, field))
+    return unfolded
+
+
+def freeze(composite: Any, fields: dict[str, Any]) -> Any:
+    names = composite.field_names
+    return with_subfields(composite, [(get_relative_name(n), fields[n]) for n in names])
+
+
+def fold(fields: Any) -> Any:
+    """Put the subfields back into each composite that has them all at hand."""
+    if not any(is_managing(field) for _, field in fields):
+        return fields
+    folded = dict(fields)
+    for name, field in fields:
+        members = field.field_names if is_managing(field) else ()
+        if members and all(m in folded and m.startswith(f"{name}__") for m in members):
+            folded[name] = freeze(field, folded)
+            for member in members:
+                del folded[member]
+    return list(folded.items())
+
+
+def get_default_from_composite(fields: dict[str, Any], name: str) -> Any:
+    """Return a value for the existing rows of a new member, or NOT_PROVIDED."""
+    for label, field in fields.items():
+        if is_managing(field) and name in field.field_names and callable(field.default):
+            if field.has_default():
+                members = {get_relative_name(n): fields[n] for n in field.field_names}
+                values = field.get_member_dict(field.default(), members, label)
+                value = values[get_relative_name(name)]
+                return getattr(value, "pk", value)
+    return NOT_PROVIDED
+
+
+def find_renamed_composites(autodetector: Any) -> Iterator[tuple[Any, str, str]]:
+    """Yield (model key, old name, new name) for a composite and for each member."""
+    removed = autodetector.old_field_keys - autodetector.new_field_keys
+    for *key, name in sorted(autodetector.new_field_keys - autodetector.old_field_keys):
+        app_label, model_name = key
+        fields = autodetector.to_state.models[app_label, model_name].fields
+        if not is_managing(new := fields[name]):
+            continue
+        old_model_name = autodetector.renamed_models.get(tuple(key), model_name)
+        old_fields = autodetector.from_state.models[app_label, old_model_name].fields
+        for old_name, old in old_fields.items():
+            if (*key, old_name) not in removed or not is_managing(old):
+                continue
+            before, after = (
+                autodetector.deep_deconstruct(freeze(*pair))
+                for pair in [(old, old_fields), (new, fields)]
+            )
+            if before == after and autodetector.questioner.ask_rename(
+                model_name, old_name, name, new
+            ):
+                removed.remove((*key, old_name))
+                for member in new.field_names:
+                    yield tuple(key), f"{old_name}__{get_relative_name(member)}", member
+                yield tuple(key), old_name, name
+                break
