@@ -45,6 +45,14 @@ class BadDataTests(KeyChangeTestCase):
         ):
             self.apply(keys)
 
+    def test_member_gets_too_short(self):
+        self.migrate([labelled("a.Row", code=models.CharField(max_length=9))])
+        self.creator()("a.Row", "a", code="long")
+        fields = {"pk": key("label", "code"), "code": models.CharField(max_length=2)}
+        keys = self.write([labelled("a.Row", **fields)])
+        with self.assertStops("1 row(s) whose code has more than 2 characters"):
+            self.apply(keys)
+
     def test_orphans(self):
         self.start(tenants(), populate_tenants)
         self.get_model("b.Post").objects.filter(label="empty").update(staff_id=99)

@@ -1,6 +1,7 @@
 from composite_migrations.base import fk
 
 from django.db import connection, migrations, models
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.optimizer import MigrationOptimizer
 from django.db.migrations.state import ProjectState
 from django.test import SimpleTestCase
@@ -97,6 +98,24 @@ class HistoryTests(KeyChangeTestCase):
             self.assertEqual(self.get_schema(), expected)
             self.drop_tables()
             self.reset()
+
+    def test_reversal_keeps_later_changes_to_referrers(self):
+        def with_size(definitions):
+            definitions[-1][2]["size"] = models.IntegerField(default=3)
+            return definitions
+
+        expected = self.get_fresh_schema(with_size(links(False)))
+        self.migrate(links(False))
+        populate_links(self.creator())
+        self.migrate(links(True))
+        self.migrate(with_size(links(True)))
+        executor = MigrationExecutor(connection)
+        for node in self.applied:
+            self.graph.nodes[node] = self.load(node)
+        executor.loader.graph = self.graph
+        executor.loader.applied_migrations = dict.fromkeys(self.applied)
+        executor.migrate([("cma", "0001_initial")])
+        self.assertEqual(self.get_schema(), expected)
 
     def test_depends_on_referring_apps(self):
         self.migrate(links(False))

@@ -144,6 +144,22 @@ class NaturalKeyTests(KeyChangeTestCase):
                     self.schema(True), self.schema(members=members), self.populate
                 )
 
+    def test_members_change_type_too(self):
+        def schema(**fields):
+            return [labelled("a.Item", **fields), labelled("b.Sale", item=fk("a.Item"))]
+
+        def populate(create):
+            create("b.Sale", "sale", item=create("a.Item", "item", no="7"))
+
+        before = schema(no=models.CharField(max_length=5))
+        after = schema(
+            pk=key("no", "id"),
+            no=models.IntegerField(),
+            id=models.CharField(max_length=9),
+        )
+        with self.rekeying(before, after, populate):
+            self.assertEqual(self.get_model("b.Sale").objects.get().item_pk, (7, "1"))
+
     def test_other_members(self):
         before, after = (
             self.schema(members=("shop", name)) for name in ("code", "shelf")

@@ -179,6 +179,34 @@ def needs_checking_ahead(migration: Any, editor: Any) -> bool:
     )
 
 
+def order_for_reversal(full_plan: Any, plan: Any) -> Any:
+    """
+    Put the migrations to unapply last, in the opposite order of their reversal.
+    Keys are followed into other apps' tables, so the state must have everything
+    that's still applied.
+    """
+    fields = (
+        field
+        for migration, _ in full_plan
+        for operation in migration.operations
+        for field in (
+            getattr(operation, "field", None),
+            *(field for _, field in get_created_fields(operation)),
+        )
+    )
+    if not any(getattr(field, "is_composite", False) is True for field in fields):
+        return full_plan
+    reversing = {migration for migration, _ in plan}
+    staying = [step for step in full_plan if step[0] not in reversing]
+    return staying + [(migration, False) for migration, _ in reversed(plan)]
+
+
+def get_created_fields(operation: Any) -> Any:
+    from django.db.migrations.operations import CreateModel
+
+    return operation.fields if isinstance(operation, CreateModel) else ()
+
+
 def get_forward_steps(migration: Any, state: Any) -> Iterator[tuple[Any, Any]]:
     for operation in migration.operations:
         state = state.clone()

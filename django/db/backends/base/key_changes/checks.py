@@ -1,3 +1,4 @@
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -15,6 +16,7 @@ from django.db.backends.base.key_changes.plan import (
     get_relations,
     get_target,
 )
+from django.db.models import CharField, TextField
 from django.db.models.fields.composite_relation_checks import get_unique_keys
 
 SAMPLE_SIZE = 5
@@ -78,6 +80,8 @@ class TableChecks:
         if not self.table.is_changed:
             return
         yield self.check_nulls
+        for member in self.table.new._meta.pk_fields:
+            yield partial(self.check_length, member)
         yield self.check_duplicates
         for relation in get_relations(self.table.new):
             yield partial(self.check_orphans, relation)
@@ -126,6 +130,24 @@ class TableChecks:
             columns = list_columns(self.table.new._meta.pk_fields)
             problem = f"with NULL in the new key {columns}"
             yield from self.report_rows(problem, joins, " OR ".join(conditions))
+
+    def check_length(self, member: Any) -> Iterator[str]:
+        source = self.table.get_source(member)
+        if not (
+            isinstance(member, CharField) and member.max_length and source.is_local
+        ):
+            return
+        if not isinstance(source.field, (CharField, TextField)):
+            return
+        if (source.field.max_length or math.inf) <= member.max_length:
+            return
+        joins = self.get_joins()
+        function = "CHAR_LENGTH" if self.connection.vendor == "mysql" else "LENGTH"
+        yield from self.report_rows(
+            f"whose {member.column} has more than {member.max_length} characters",
+            joins,
+            f"{function}({joins.column(source)}) > {member.max_length}",
+        )
 
     def is_key_unique(self, sources: Sequence[Source]) -> bool:
         """Whether the old key alone shows that the new one has no duplicates."""

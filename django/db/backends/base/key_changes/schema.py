@@ -42,6 +42,15 @@ def get_bare_column(field: Any, **attributes: Any) -> Any:
     return bare
 
 
+def get_unnumbered(auto_field: Any) -> Any:
+    """Return the plain integer field with the same column."""
+    field = auto_field.create_auxiliary_copy()
+    field.db_column = auto_field.column
+    field.set_attributes_from_name(auto_field.name)
+    field.model = auto_field.model
+    return field
+
+
 class KeyChangeSchemaMixin:
     """The part of BaseDatabaseSchemaEditor that changes keys and their references."""
 
@@ -180,8 +189,9 @@ class KeyChangeSchemaMixin:
             for new, old in table.kept.items():
                 # MySQL's auto column needs an index, which is about to go.
                 if old is old_auto and not isinstance(new, AutoField):
-                    step = get_bare_column(new, column=old.column, null=False)
-                    self.alter_field(table.old, get_bare_column(old), step)
+                    self.alter_field(
+                        table.old, get_bare_column(old), get_unnumbered(old)
+                    )
             new_columns = get_column_names(table.filled)
             for field in table.dropped:
                 if field.column in new_columns:
@@ -227,7 +237,9 @@ class KeyChangeSchemaMixin:
         for sources in by_relation.values():
             joins = Joins(self.connection, table.table, get_column)
             values = {
-                self.quote_name(field.column): joins.column(source)
+                self.quote_name(field.column): self._converted_sql(
+                    joins.column(source), source.field, field
+                )
                 for field, source in sources.items()
             }
             self.execute(self._fill_sql(joins, values), None)
@@ -247,6 +259,10 @@ class KeyChangeSchemaMixin:
             for column, sql in values.items()
         )
         return template % parts
+
+    def _converted_sql(self, sql: str, old_field: Any, new_field: Any) -> str:
+        """Return sql in a form that can be assigned to new_field's column."""
+        return sql
 
     def _assigned_column_sql(self, table: str, column: str) -> str:
         return column
@@ -344,7 +360,7 @@ class KeyChangeSchemaMixin:
         for new, old in table.kept.items():
             was_auto, is_auto = (isinstance(f, AutoField) for f in (old, new))
             if was_auto and not is_auto:
-                before = get_bare_column(new, null=False)
+                before = get_bare_column(get_unnumbered(old), column=new.column)
             else:
                 before = get_bare_column(old, column=new.column)
             after = get_bare_column(new)
