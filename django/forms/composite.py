@@ -45,6 +45,17 @@ def expand_names(opts: Any, names: Any, declared: Collection[str] = ()) -> Any:
     return list(dict.fromkeys(expanded))
 
 
+def expand_initial(opts: Any, initial: Any) -> dict[str, Any]:
+    """Return the members' initial values, from those of whole composites."""
+    expanded = {}
+    for field in opts.composite_fields:
+        if not field.value_is_tuple and initial.get(field.name) is not None:
+            members = field.get_members()
+            values = field.get_member_dict(initial[field.name], members, field.name)
+            expanded.update({members[name].name: v for name, v in values.items()})
+    return expanded
+
+
 def get_key_fields(opts: Any) -> list[Any]:
     """Return the fields that can't change without changing a composite key."""
     key = {

@@ -6,7 +6,7 @@ from django.forms import modelform_factory
 from django.test import TestCase, override_settings
 from django.urls import path
 
-from .fields import Money
+from .fields import Money, MoneyField
 from .models import Item, Parcel
 
 site = admin.AdminSite()
@@ -31,6 +31,14 @@ class FormTests(TestCase):
             labels,
             ["Price currency", "Price amount", "Discount currency", "Discount amount"],
         )
+
+    def test_initial(self):
+        form = ItemForm(initial={"price": Money(3, "CHF")})
+        self.assertEqual([field.value() for field in form], ["CHF", 3, None, None])
+
+    def test_not_editable(self):
+        members = MoneyField(editable=False).clone().make_members("price")
+        self.assertEqual([field.editable for field in members.values()], [False, False])
 
     def test_none_half_and_full(self):
         for data, expected in [
@@ -69,6 +77,9 @@ class AdminTests(TestCase):
 
     def test_checks(self):
         self.assertEqual(site.check(None), [])
+        model_admin = admin.ModelAdmin(Item, site)
+        model_admin.list_filter = ["price"]
+        self.assertEqual([error.id for error in model_admin.check()], ["admin.E131"])
 
     def test_add_and_list(self):
         self.client.post(self.url + "add/", {"code": "a", **PRICE})

@@ -81,6 +81,21 @@ class MigrationTests(MigrationTestCase):
             self.drop_tables()
             self.reset()
 
+    def test_meta_options_follow_the_subfields(self):
+        def schema(**subfields):
+            options = {
+                "indexes": [models.Index(fields=["price", "id"], name="cm_index")],
+                "constraints": [
+                    models.UniqueConstraint(fields=["a", "price"], name="cm_one")
+                ],
+                "unique_together": {("b", "price")},
+            }
+            price = declaring(amount=amount(), currency=text(), **subfields)
+            fields = {"a": text(), "b": text(), "price": price}
+            return [model("a.Item", options, **dict(unfold(list(fields.items()))))]
+
+        self.assertMigrates(schema(), schema(note=text()))
+
     def test_rename_the_composite(self):
         questioner = MigrationQuestioner({"ask_initial": True})
         questioner.ask_rename = mock.Mock(return_value=True)

@@ -179,6 +179,10 @@ class ReadTests(TestCase):
                 loaded = [row.object for row in serializers.deserialize(format, data)]
                 self.assertEqual([item.discount for item in loaded], self.discounts)
 
+    def test_serialize_by_name(self):
+        (row,) = serializers.serialize("python", [self.none], fields=["price"])
+        self.assertEqual(row["fields"], {"price__currency": "EUR", "price__amount": 10})
+
     def test_own_null_value(self):
         Service.objects.create(price=EUR, hours=range(1, 3))
         closed = Service.objects.create(price=EUR, hours=None)

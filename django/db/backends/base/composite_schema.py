@@ -186,3 +186,20 @@ class CompositeSchemaMixin:
         if old != new:
             self._remove_composite_field(model, old_field)
             self._add_composite_field(model, new_field)
+        if get_columns(old_field) != get_columns(new_field):
+            self._rebuild_meta_keys(old_field.model, new_field.model)
+
+    def _rebuild_meta_keys(self: Any, old: Any, new: Any) -> None:
+        """Follow a composite's new members into the Meta options that name it."""
+        for names in old._meta.unique_together:
+            if get_key(old, names) != get_key(new, names):
+                self.alter_unique_together(old, [names], [])
+                self.alter_unique_together(new, [], [names])
+        for option, remove, add in [
+            ("indexes", self.remove_index, self.add_index),
+            ("constraints", self.remove_constraint, self.add_constraint),
+        ]:
+            for part in getattr(old._meta, option):
+                if str(part.create_sql(old, self)) != str(part.create_sql(new, self)):
+                    remove(old, part)
+                    add(new, part)

@@ -97,6 +97,9 @@ class SubfieldsMixin:
         has_fields = frozen and not isinstance(frozen[0], str)
         self.frozen_subfields = dict(frozen) if has_fields else frozen
         self.has_managed_members = bool(self.templates or self.frozen_subfields)
+        if kwargs.get("editable") is False and not frozen:
+            for template in self.templates.values():
+                template.editable = False
         for name, field in self.get_templates().items():
             if LOOKUP_SEP in name or name.startswith("_") or name.endswith("_"):
                 raise ValueError(f"{name!r} cannot be the name of a subfield.")
