@@ -3,11 +3,13 @@ import json
 import unittest
 import uuid
 from decimal import Decimal
+from unittest import mock
 
 from django.contrib.admin.models import LogEntry
 from django.contrib.admindocs.utils import docutils_is_available
 from django.test import modify_settings, override_settings
 
+from .admin import site
 from .base import HANDLES, MALFORMED, AdminTestCase, Page, admin_url, change_url
 from .models import Author, Award, Editor, Post, Profile, Sample
 
@@ -94,6 +96,8 @@ class LinkTests(AdminTestCase):
 
     @unittest.skipUnless(docutils_is_available, "docutils isn't installed.")
     @modify_settings(INSTALLED_APPS={"append": "django.contrib.admindocs"})
+    # Other apps register models with the default site, which admindocs lists.
+    @mock.patch("django.contrib.admin.site", site)
     def test_admindocs(self):
         for name, text in [
             ("post", "author"),
