@@ -129,13 +129,13 @@ def protect_rows(form: Any, key_values: dict[Any, Any]) -> None:
             form.add_error(next(names, None), ValidationError(KEY_CHANGED, code="key"))
 
 
-def validate_relations_without_input(form: Any) -> None:
+def validate_relations_without_input(form: Any, exclude: Collection[str] = ()) -> None:
     """A changed member moves a relation, even one that's not in the form."""
     instance = form.instance
     for relation in instance._meta.composite_relations:
         names = [f.name for f in relation.fields if f.name in form.cleaned_data]
         changed = [name for name in names if name in form.changed_data]
-        if changed and relation.name not in form.fields:
+        if changed and relation.name not in (*form.fields, *exclude):
             if (value := relation.value_from_object(instance)) is not None:
                 try:
                     relation.validate(value, instance)
