@@ -233,10 +233,8 @@ class Schema:
         for relation in self.get_composite_relations(table):
             options = {
                 "enclosed_fields": self.get_field_names(table, relation.columns),
-                **self.get_target_options(relation),
+                **self.command.get_relation_params(self, relation),
             }
-            if relation.related_name:
-                options["related_name"] = relation.related_name
             if relation.is_nullable:
                 options.update(blank=True, null=True)
             arguments = [
