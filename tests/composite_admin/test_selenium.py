@@ -10,10 +10,7 @@ from .models import Author, Post, Quote, Tenant
 HANDLE = '"<b>,/_2C?#%$& é'
 
 
-@override_settings(ROOT_URLCONF="composite_admin.urls")
-class SeleniumTests(AdminSeleniumTestCase):
-    available_apps = ["composite_admin", *AdminSeleniumTestCase.available_apps]
-
+class BrowserTestCase(AdminSeleniumTestCase):
     @classmethod
     def create_options(cls):
         options = type(cls).create_options(cls)
@@ -25,9 +22,6 @@ class SeleniumTests(AdminSeleniumTestCase):
 
     def setUp(self):
         User.objects.create_superuser("super", password="secret")
-        self.tenant = Tenant.objects.create(id=1)
-        self.ann = self.tenant.author_set.create(handle=HANDLE, name="Ann")
-        self.bob = self.tenant.author_set.create(handle="b", name="Bob")
         self.selenium.set_window_size(1280, 1200)
         self.admin_login("super", "secret")
         self.window = self.selenium.current_window_handle
@@ -61,6 +55,17 @@ class SeleniumTests(AdminSeleniumTestCase):
         self.find(selector).click()
         self.wait_until(lambda driver: len(driver.window_handles) == 1)
         self.selenium.switch_to.window(self.window)
+
+
+@override_settings(ROOT_URLCONF="composite_admin.urls")
+class SeleniumTests(BrowserTestCase):
+    available_apps = ["composite_admin", *AdminSeleniumTestCase.available_apps]
+
+    def setUp(self):
+        super().setUp()
+        self.tenant = Tenant.objects.create(id=1)
+        self.ann = self.tenant.author_set.create(handle=HANDLE, name="Ann")
+        self.bob = self.tenant.author_set.create(handle="b", name="Bob")
 
     def test_add_change_delete(self):
         self.open(admin_url(Author, "add"))
