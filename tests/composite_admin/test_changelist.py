@@ -1,8 +1,9 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from .base import MALFORMED, AdminTestCase, Page, admin_url
+from .base import MALFORMED, AdminTestCase
 from .models import Author, Award, PlainAuthor, PlainPost, Post, Quote
+from .pages import Page, admin_url
 
 
 class ChangeListTestCase(AdminTestCase):

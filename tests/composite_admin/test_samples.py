@@ -14,7 +14,8 @@ from django.db import connection
 from django.test import override_settings
 from django.urls import path
 
-from .base import AdminTestCase, Page, admin_url, change_url
+from .base import AdminTestCase
+from .pages import Page, admin_url, change_url
 
 
 class Router:

@@ -10,8 +10,9 @@ from django.contrib.admindocs.utils import docutils_is_available
 from django.test import modify_settings, override_settings
 
 from .admin import site
-from .base import HANDLES, MALFORMED, AdminTestCase, Page, admin_url, change_url
+from .base import HANDLES, MALFORMED, AdminTestCase
 from .models import Author, Award, Editor, Post, Profile, Sample
+from .pages import Page, admin_url, change_url
 
 
 class LinkTests(AdminTestCase):

@@ -1,5 +1,6 @@
-from .base import MALFORMED, AdminTestCase, Page, admin_url, change_url
+from .base import MALFORMED, AdminTestCase
 from .models import Profile, Quote
+from .pages import Page, admin_url, change_url
 
 
 class WidgetTests(AdminTestCase):
