@@ -27,6 +27,7 @@ DRIVERS = {
 }
 LINTERS = ["black~=26.1", "isort", "flake8", "mypy", "types-setuptools"]
 TYPED_FOLDERS = ["benchmarks", "example", "scripts"]
+BROWSER_APPS = ["composite_admin", "key_updates"]
 ORM_APPS = """
     aggregation aggregation_regress annotations backends basic bulk_create
     composite_pk constraints custom_pk defer defer_regress delete delete_regress
@@ -110,7 +111,7 @@ def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
     # Selenium would otherwise download a driver, and report its use.
     env = {"SE_CHROMEDRIVER": driver, "SE_OFFLINE": "true", "SE_AVOID_STATS": "true"}
     options = ["--selenium=chrome", "--headless", "--parallel=1", *options]
-    return run_django(tree, "sqlite", labels or ["composite_admin"], options, env)
+    return run_django(tree, "sqlite", labels or BROWSER_APPS, options, env)
 
 
 def run_tooling(tree: Tree) -> Tally:

@@ -1,0 +1,69 @@
+"""Changing a key and its references without breaking their constraints."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db.models.expressions import Case, When
+from django.db.models.query_utils import Q
+from django.db.models.sql import UpdateQuery
+
+# The moves of each model, starting with the table whose key changes.
+Updates = Mapping[Any, Sequence[Any]]
+
+
+def get_changed_fields(moves: Sequence[Any]) -> list[Any]:
+    return list(dict.fromkeys(field for move in moves for field in move.changes))
+
+
+def get_new_value(field: Any, moves: Sequence[Any], conditions: Sequence[Any]) -> Any:
+    col = moves[0].get_col(field)
+    if len(moves) == 1:
+        return moves[0].changes[field].as_expression(col)
+    cases = [
+        When(condition, then=move.changes[field].as_expression(col))
+        for move, condition in zip(moves, conditions)
+        if field in move.changes
+    ]
+    return Case(*cases, default=col, output_field=field)
+
+
+class BaseKeyUpdater:
+    """Run one UPDATE for each table. The caller has begun a transaction."""
+
+    def __init__(self, connection: Any) -> None:
+        self.connection = connection
+
+    def update(self, updates: Updates) -> None:
+        with self.connection.cursor() as cursor:
+            first, *others = updates.values()
+            if len(first) == 1 and not others:
+                cursor.execute(*self.update_sql(first))
+            else:
+                self.update_with_references(cursor, updates)
+
+    def update_with_references(self, cursor: Any, updates: Updates) -> None:
+        """Update tables that only agree with each other once all have changed."""
+        if self.connection.features.can_defer_constraint_checks:
+            self.update_each(cursor, updates)
+            return
+        with self.connection.constraint_checks_disabled():
+            self.update_each(cursor, updates)
+        self.connection.check_constraints()
+
+    def update_each(self, cursor: Any, updates: Updates) -> None:
+        # Referring rows go first, while no ON UPDATE rule has changed them.
+        for moves in reversed(list(updates.values())):
+            cursor.execute(*self.update_sql(moves))
+
+    def update_sql(self, moves: Sequence[Any]) -> tuple[str, Sequence[Any]]:
+        """Make all of a table's moves at once, since a row can be in several."""
+        conditions = [move.get_condition() for move in moves]
+        query = UpdateQuery(moves[0].model)
+        query.get_initial_alias()
+        query.add_q(Q.create(conditions, connector=Q.OR))
+        query.add_update_fields(
+            (field, None, get_new_value(field, moves, conditions))
+            for field in get_changed_fields(moves)
+        )
+        sql, params = query.get_compiler(connection=self.connection).as_sql()
+        return sql, params

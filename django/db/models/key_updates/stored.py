@@ -1,0 +1,127 @@
+"""The key that an instance's row has in the database, and how it differs."""
+
+from operator import itemgetter
+from typing import Any
+
+from django.db.models.fields import NOT_PROVIDED
+from django.db.models.fields.shared_members import is_same
+
+
+class KeyColumns:
+    """The columns of a model's primary key, its parents' keys and their links."""
+
+    def __init__(self, opts: Any) -> None:
+        models = (opts.model, *opts.all_parents)
+        self.tables = [model for model in models if not model._meta.proxy]
+        groups = {f: {f} for model in self.tables for f in model._meta.pk_fields}
+        for model in self.tables:
+            for link in filter(None, model._meta.parents.values()):
+                for pair in link.related_fields:
+                    group = {f for end in pair for f in groups.get(end, [end])}
+                    groups.update(dict.fromkeys(group, group))
+        positions = [i for i, f in enumerate(opts.concrete_fields) if f in groups]
+        self.fields = [opts.concrete_fields[position] for position in positions]
+        # For each column, those that parent links keep equal to it.
+        self.groups = groups
+        # It runs for each row that's loaded, so one column isn't put in a tuple.
+        self.from_row = itemgetter(*positions) if positions else lambda row: None
+
+
+def remember(instance: Any) -> None:
+    loaded = vars(instance)
+    key = tuple([loaded.get(f.attname) for f in instance._meta.key_columns.fields])
+    instance._state.stored_key = key[0] if len(key) == 1 else key
+
+
+def remember_parent(parent: Any, child: Any) -> None:
+    """Give parent, which was made from child's attributes, child's stored key."""
+    stored = get_stored_values(child)
+    key = tuple(map(stored.get, parent._meta.key_columns.fields))
+    parent._state.stored_key = key[0] if len(key) == 1 else key
+
+
+def make_picklable(key: Any) -> Any:
+    if type(key) is tuple:
+        return tuple(map(make_picklable, key))
+    return bytes(key) if isinstance(key, memoryview) else key
+
+
+def get_stored_values(instance: Any) -> dict[Any, Any]:
+    """Return the row's key columns as far as they're known. No row, no columns."""
+    from django.db.models.base import Deferred
+
+    state, columns = instance._state, instance._meta.key_columns
+    key = state.stored_key
+    if state.adding or key is None or key is NOT_PROVIDED:
+        return {}
+    stored = {
+        linked: value
+        for field, value in zip(columns.fields, key if columns.fields[1:] else [key])
+        if value is not None and not isinstance(value, Deferred)
+        for linked in columns.groups[field]
+    }
+    return stored if stored.keys() >= {*instance._meta.pk_fields} else {}
+
+
+def get_new_values(instance: Any) -> dict[Any, Any]:
+    """Return the key columns that have been changed, and those linked to them."""
+    stored, columns = get_stored_values(instance), instance._meta.key_columns
+    changed: dict[Any, Any] = {}
+    for field in columns.fields if stored else ():
+        value = vars(instance).get(field.attname, stored.get(field))
+        if is_same(field, value, stored.get(field)):
+            continue
+        if not is_same(field, value, changed.get(field, value)):
+            raise ValueError(
+                f"{field} was changed to {value!r}, but the key that it's linked "
+                f"with by inheritance was changed to {changed[field]!r}."
+            )
+        changed.update(dict.fromkeys(columns.groups[field], value))
+    return changed
+
+
+def has_new_key(instance: Any) -> bool:
+    """Return whether a plain save() would change the key of instance's row."""
+    return bool(instance._meta.updatable_pk and get_new_values(instance))
+
+
+def get_stored_pk(instance: Any, opts: Any) -> Any:
+    """Return the row's key in the table of opts."""
+    stored = get_stored_values(instance)
+    if not stored.keys() >= {*opts.pk_fields}:
+        return instance._get_pk_val(opts)
+    values = [stored[field] for field in opts.pk_fields]
+    return opts.pk.compose_value(values) if opts.pk.is_composite else values[0]
+
+
+def get_row_pk(instance: Any, opts: Any = None) -> Any:
+    """Return the key of the row that a plain save() would update."""
+    if instance._meta.updatable_pk:
+        return get_stored_pk(instance, opts or instance._meta)
+    return instance.pk if opts is None else instance._get_pk_val(opts)
+
+
+def get_kept_attnames(instance: Any, refreshed_names: Any) -> set[str]:
+    """Return the changed key columns that refreshing some fields leaves alone."""
+    if not has_new_key(instance):
+        return set()
+    opts = instance._meta
+    names = [opts.pk.name if name == "pk" else name for name in refreshed_names]
+    refreshed = opts.get_concrete_fields(names)
+    return {
+        field.attname
+        for field in get_new_values(instance)
+        if opts.key_columns.groups[field].isdisjoint(refreshed)
+    }
+
+
+def withdraw_new_key(instance: Any) -> dict[str, Any]:
+    """Put the stored key back. Return the attributes that had the new one."""
+    if not has_new_key(instance):
+        return {}
+    stored, loaded = get_stored_values(instance), vars(instance)
+    withdrawn = {}
+    for field, value in get_new_values(instance).items():
+        if field in stored:
+            withdrawn[field.attname], loaded[field.attname] = value, stored[field]
+    return withdrawn

@@ -1,0 +1,25 @@
+from django.contrib import admin
+from django.contrib.contenttypes.admin import GenericTabularInline
+
+from . import models
+
+site = admin.AdminSite(name="admin")
+
+
+class WagonInline(admin.TabularInline):
+    model = models.Wagon
+    extra = 1
+
+
+class NoteInline(GenericTabularInline):
+    model = models.Note
+    extra = 0
+
+
+site.register(models.Train, inlines=[WagonInline, NoteInline])
+site.register(
+    models.Operator,
+    list_display=["__str__", "code", "name"],
+    list_editable=["code", "name"],
+)
+site.register([models.Bakery, models.Country, models.Licence, models.Member])
