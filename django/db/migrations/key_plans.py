@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django.db.backends.base.key_changes.checks import check_plan
 from django.db.backends.base.key_changes.plan import (
     Plan,
     describe_column,
@@ -144,7 +143,9 @@ def rename_with_references(
     return True
 
 
-def check_ahead(editor: Any, steps: Iterable[tuple[Any, Any]], start: Any) -> None:
+def check_ahead(
+    app_label: str, editor: Any, steps: Iterable[tuple[Any, Any]], start: Any
+) -> None:
     """
     Check the data for a migration's key changes before its first operation. steps
     has each operation that's to run, with the state that it leads to.
@@ -166,16 +167,14 @@ def check_ahead(editor: Any, steps: Iterable[tuple[Any, Any]], start: Any) -> No
             operation, operations.AlterModelTable
         ):
             return
-        if index and isinstance(operation, operations.AlterPrimaryKey):
-            check_plan(get_plan(operation, editor, start, state), skip_unknown=True)
+        if index and hasattr(operation, "check_data"):
+            operation.check_data(app_label, editor, start, state)
 
 
 def needs_checking_ahead(migration: Any, editor: Any) -> bool:
     """Whether a failed check would leave earlier operations applied."""
-    from django.db.migrations.operations import AlterPrimaryKey
-
     return not (editor.atomic_migration or editor.collect_sql) and any(
-        isinstance(operation, AlterPrimaryKey) for operation in migration.operations
+        getattr(operation, "checks_data", False) for operation in migration.operations
     )
 
 

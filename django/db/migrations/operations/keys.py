@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.backends.base.key_changes.checks import check_plan
 from django.db.migrations.composite_keys import get_member_names, with_members
 from django.db.migrations.key_plans import get_plan
 from django.db.migrations.operations.base import Operation, OperationCategory
@@ -17,6 +18,7 @@ class AlterPrimaryKey(Operation):
     """Give a model another primary key, and carry every reference to it along."""
 
     category = OperationCategory.ALTERATION
+    checks_data = True
     # What makemigrations has to say about it.
     warnings: tuple[str, ...] = ()
 
@@ -89,6 +91,12 @@ class AlterPrimaryKey(Operation):
             fields[name] = replace_options(fields[name], **options)
         state._relations = None
         state.reload_models(changed, delay=False)
+
+    def check_data(
+        self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+    ) -> None:
+        plan = get_plan(self, schema_editor, from_state, to_state)
+        check_plan(plan, skip_unknown=True)
 
     def database_forwards(
         self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any

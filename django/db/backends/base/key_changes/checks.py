@@ -71,6 +71,24 @@ def check_unknown_referrers(plan: Plan) -> Iterator[str]:
                     )
 
 
+def describe_rows(
+    connection: Any, table: str, problem: str, query: str
+) -> Iterator[str]:
+    """Describe the rows that query finds, if there are any."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT COUNT(*) FROM ({query}) problems")
+        (count,) = cursor.fetchone()
+        if not count:
+            return
+        limit = connection.ops.limit_offset_sql(0, SAMPLE_SIZE)
+        cursor.execute(f"{query} ORDER BY 1 {limit}")
+        samples = [
+            "(%s)" % ", ".join("NULL" if v is None else str(v) for v in row)
+            for row in cursor.fetchall()
+        ]
+    yield f"{table}: {count} {problem} {', '.join(samples)}"
+
+
 class TableChecks:
     def __init__(self, table: TableChange) -> None:
         self.table = table
@@ -95,19 +113,7 @@ class TableChecks:
         return [self.table.get_source(f) for f in self.table.new._meta.pk_fields]
 
     def report(self, problem: str, query: str) -> Iterator[str]:
-        """Describe the rows that query finds, if there are any."""
-        with self.connection.cursor() as cursor:
-            cursor.execute(f"SELECT COUNT(*) FROM ({query}) problems")
-            (count,) = cursor.fetchone()
-            if not count:
-                return
-            limit = self.connection.ops.limit_offset_sql(0, SAMPLE_SIZE)
-            cursor.execute(f"{query} ORDER BY 1 {limit}")
-            samples = [
-                "(%s)" % ", ".join("NULL" if v is None else str(v) for v in row)
-                for row in cursor.fetchall()
-            ]
-        yield f"{self.table.table}: {count} {problem} {', '.join(samples)}"
+        return describe_rows(self.connection, self.table.table, problem, query)
 
     def report_rows(self, problem: str, joins: Joins, where: str) -> Iterator[str]:
         key = self.table.old._meta.pk_fields
