@@ -64,6 +64,9 @@ def get_covering_keys(field: Any) -> list[Key]:
 
 def get_covered_fields(model: Any, source: Any) -> list[Any]:
     fields = [f for f in model._meta.local_fields if f.is_composite and wants_index(f)]
+    if isinstance(source, Field):
+        # The model may already hold the field's next version.
+        fields = [field for field in fields if field.name != source.name]
     key = get_key(model, source) if fields else None
     return [field for field in fields if key and key.covers(field)]
 
