@@ -70,8 +70,8 @@ def validate_new_key(form: Any) -> set[str]:
     try:
         update = KeyUpdate(instance, using)
         cascade = update.plan()
-    except get_refusals() as error:
-        form.add_error(None, explain(error))
+    except get_refusals() as refusal:
+        form.add_error(None, explain(refusal))
         return {relation.name for relation in relations}
     values = update.get_values_under_old_key()
     carried = set()
