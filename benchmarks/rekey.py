@@ -9,10 +9,11 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
+from databases import get_settings, temporary_database
 from rekey_by_hand import STATEMENTS
+from tables import print_table
 
 import django
 from django.conf import settings
@@ -22,18 +23,6 @@ from django.test.utils import CaptureQueriesContext
 
 ROWS_PER_USER = 10
 TENANTS = 100
-
-
-def configure(vendor: str, folder: str) -> None:
-    if vendor == "sqlite":
-        name = str(Path(folder, "rekey.sqlite3"))
-        database = {"ENGINE": "django.db.backends.sqlite3", "TEST": {"NAME": name}}
-    else:
-        from devtools.servers import SERVERS
-
-        database = SERVERS[vendor].get_settings(vendor, "django_composite_benchmark")
-    settings.configure(DATABASES={"default": database})
-    django.setup()
 
 
 def apply(state: Any, *operations: Any) -> Any:
@@ -102,7 +91,7 @@ def measure(contender: Callable[[Any], None], rows: int) -> tuple[float, Any]:
     return time.perf_counter() - start, get_checksum()
 
 
-def compare(rows: int, rounds: int) -> str:
+def compare(rows: int, rounds: int) -> list[str]:
     ratios = []
     for number in range(rounds):
         print(f"{connection.vendor}, {rows:,} rows, round {number + 1}", flush=True)
@@ -119,10 +108,8 @@ def compare(rows: int, rounds: int) -> str:
         by_migration(state)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return (
-        f"| {connection.display_name} | {rows:,} | {statistics.median(ratios):.2f} "
-        f"| {len(queries)} | {peak // 1024} |"
-    )
+    ratio = f"{statistics.median(ratios):.2f}"
+    return [f"{rows:,}", ratio, str(len(queries)), str(peak // 1024)]
 
 
 def main() -> None:
@@ -132,15 +119,12 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        configure(args.vendor, folder)
-        name = connection.settings_dict["NAME"]
-        connection.creation.create_test_db(verbosity=0, autoclobber=True)
-        try:
+        settings.configure(DATABASES={"default": get_settings(args.vendor, folder)})
+        django.setup()
+        with temporary_database():
             lines = [compare(rows, args.rounds) for rows in args.rows]
-        finally:
-            connection.creation.destroy_test_db(name, verbosity=0)
-    print("\n| Database | Rows | Time ÷ by hand | Statements | Peak KiB in Python |")
-    print("|---|---|---|---|---|", *lines, sep="\n")
+            title = f"{connection.display_name}: changing a key"
+    print_table(title, ["Rows", "Time ÷ by hand", "Statements", "Peak KiB"], lines)
 
 
 if __name__ == "__main__":

@@ -46,6 +46,14 @@ def verified_sdist(series: Series) -> Path:
     return archive
 
 
+def stock_tree(series: Series) -> Path:
+    """Return a folder with the unpatched release, to compare the fork with."""
+    target = series.root / "build" / f"stock-{series.version}"
+    if not target.exists():
+        unpack(verified_sdist(series), target)
+    return target
+
+
 def unpack(archive: Path, target: Path) -> None:
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         with tarfile.open(archive) as tar:
