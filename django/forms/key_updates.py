@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from django.core.exceptions import ObjectNotUpdated, ValidationError
-from django.db import router
+from django.db import router, transaction
 from django.forms.composite import DISAGREEMENT, is_inline_parent
 from django.forms.formsets import DELETION_FIELD_NAME
 from django.utils.translation import gettext_lazy as _
@@ -85,6 +85,20 @@ def validate_new_key(form: Any) -> set[str]:
             form.add_error(relation.name, error)
             carried.add(relation.name)
     return carried
+
+
+def save_with_new_key(form: Any) -> None:
+    from django.db.models.key_updates import stored
+
+    instance = form.instance
+    with transaction.atomic(router.db_for_write(type(instance), instance=instance)):
+        # The chosen objects may hold the old key. Their links follow like the rest.
+        new_key = stored.withdraw_new_key(instance)
+        try:
+            form._save_m2m()
+        finally:
+            vars(instance).update(new_key)
+        instance.save()
 
 
 def get_refusals() -> tuple[type[Exception], ...]:

@@ -129,6 +129,7 @@ class Node(Updatable):
     code = models.CharField(max_length=10, primary_key=True)
     left = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
     right = models.ForeignKey("self", models.CASCADE, null=True, related_name="+")
+    links = models.ManyToManyField("self", symmetrical=False, blank=True)
 
 
 class Place(Updatable):
