@@ -84,6 +84,21 @@ class CheckTests(SimpleTestCase):
         ((id, _),) = self.check(ReverseOneToOne("Child", "parent", lambda: Q(nope=1)))
         self.assertEqual(id, "fields.E365")
 
+    def test_unusable_conditions(self):
+        for condition in [
+            Q(size="abc"),
+            Q(size=models.Max("size")),
+            Q(size=models.OuterRef("id")),
+            Q(parent__declared__size=1),
+        ]:
+            with self.subTest(condition), isolate_apps("declared_relations"):
+                ((id, _),) = self.check(ReverseOneToOne("Child", "parent", condition))
+                self.assertEqual(id, "fields.E365")
+
+    def test_invalid_name(self):
+        ((id, _),) = self.check(ReverseForeignKey("Child", "parent"), "a__b")
+        self.assertEqual(id, "fields.E002")
+
     def test_callable_without_q(self):
         relation = ReverseOneToOne("Child", "parent", dict)
         msg = "The condition is invalid: It returned {}, not a Q."

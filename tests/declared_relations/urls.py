@@ -6,7 +6,7 @@ from .models import Article, Page, PageTranslation, Translation
 
 class TranslatedAdmin(admin.ModelAdmin):
     list_display = ["name", "translation", "translation__title"]
-    list_filter = ["approved", "translation__approved"]
+    list_filter = ["approved", "approved__lang", "translation__title"]
     list_select_related = readonly_fields = ["translation"]
     search_fields = ["translation__title"]
 

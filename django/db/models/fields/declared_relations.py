@@ -4,8 +4,14 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.core import checks
-from django.core.exceptions import FieldDoesNotExist, FieldError, ImproperlyConfigured
-from django.db.models.fields import _load_field
+from django.core.exceptions import (
+    FieldDoesNotExist,
+    FieldError,
+    ImproperlyConfigured,
+    ValidationError,
+)
+from django.db.models.expressions import ResolvedOuterRef
+from django.db.models.fields import Field, _load_field
 from django.db.models.fields.declared_descriptors import (
     ConditionalManyDescriptor,
     ConditionalOneDescriptor,
@@ -153,7 +159,7 @@ class DeclaredRelation(ManyToOneRel):
 
     def check(self, **kwargs: Any) -> list[Any]:
         errors = [*self._check_field()] or [*self._check_condition()]
-        return [*errors, *self._check_clashes()]
+        return [*Field._check_field_name(self), *errors, *self._check_clashes()]
 
     def _check_field(self) -> Iterator[Any]:
         if isinstance(self.to, str) or self.to._meta.abstract:
@@ -182,11 +188,23 @@ class DeclaredRelation(ManyToOneRel):
         try:
             if not isinstance(condition, Q):
                 raise TypeError(f"It returned {condition!r}, not a Q.")
-            Query(self.to).add_q(condition)
-        except (FieldError, TypeError) as error:
+            self._validate_condition(condition)
+        except (FieldError, TypeError, ValidationError, ValueError) as error:
             yield checks.Error(
                 f"The condition is invalid: {error}", obj=self, id="fields.E365"
             )
+
+    def _validate_condition(self, condition: Q) -> None:
+        query = Query(self.to)
+        query.add_q(condition)
+        if query.where.contains_aggregate or query.where.contains_over_clause:
+            raise ValueError("It can only have an aggregate inside a subquery.")
+        for lookup in query.where.leaves():
+            if isinstance(getattr(lookup, "rhs", None), ResolvedOuterRef):
+                raise ValueError("It can only have an OuterRef() inside a subquery.")
+        for join in query.alias_map.values():
+            if getattr(join, "join_field", None) is self:
+                raise ValueError("It goes through the relation itself.")
 
     def _check_clashes(self) -> Iterator[Any]:
         for other in self.model._meta.get_fields():
