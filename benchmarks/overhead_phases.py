@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 seconds = {}
@@ -54,16 +55,26 @@ def main(count: int) -> None:
         import django.core.handlers.wsgi
         import django.core.management
         import django.db.backends.sqlite3.base
+        from django.apps import AppConfig
         from django.conf import settings
         from django.db import connection
-        from django.db.migrations.state import ProjectState
+        from django.db.migrations.state import ModelState, ProjectState
 
     database = {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}
-    apps = ["django.contrib.contenttypes", "django.contrib.auth", "keys"]
+    models: list[Any] = []
+
+    class Config(AppConfig):
+        name = "keys"
+
+        def import_models(self) -> None:
+            super().import_models()
+            models.extend(define_models(count))
+
+    apps = ["django.contrib.contenttypes", "django.contrib.auth"]
+    apps.append(Config("keys", import_module("keys")))
     settings.configure(DATABASES={"default": database}, INSTALLED_APPS=apps)
     with phase(f"``django.setup()``, {count} models"):
         django.setup()
-        models = define_models(count)
         for model in models:
             model._meta.get_fields()
 
@@ -91,7 +102,10 @@ def main(count: int) -> None:
             joined = Model.objects.select_related("parent").filter(parent__quantity=n)
             joined.query.sql_with_params()
     with phase("Rendering migration state"):
-        ProjectState.from_apps(Model._meta.apps).apps
+        state = ProjectState()
+        for model in models[:100]:
+            state.add_model(ModelState.from_model(model))
+        state.apps
     print(json.dumps(seconds))
 
 

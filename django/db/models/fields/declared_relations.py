@@ -38,6 +38,7 @@ class DeclaredRelation(ManyToOneRel):
     many_to_many = False
     many_to_one = False
 
+    is_subfield = False
     on_delete = None
     parent_link = False
     related_query_name = None
