@@ -26,6 +26,8 @@ DRIVERS = {
     "mysql": ["mysqlclient"],
 }
 LINTERS = ["black~=26.1", "isort", "flake8", "mypy", "types-setuptools"]
+# Hundreds of Django's tests start a Python, which is slow without bytecode.
+ENVIRONMENT = {"NO_COLOR": "1", "PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": "1"}
 TYPED_FOLDERS = ["benchmarks", "example", "scripts"]
 BROWSER_APPS = ["composite_admin", "key_updates"]
 ORM_APPS = """
@@ -47,7 +49,7 @@ def stream(
     with subprocess.Popen(
         command,
         cwd=cwd,
-        env={**os.environ, "PYTHONUNBUFFERED": "1", "NO_COLOR": "1", **(env or {})},
+        env={**os.environ, **ENVIRONMENT, **(env or {})},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

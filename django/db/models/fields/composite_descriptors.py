@@ -1,4 +1,5 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any
 
 
@@ -45,11 +46,22 @@ class MemberFetcher:
                     setattr(instance, attname, value)
 
 
-def get_member_values(field: Any, instance: Any) -> list[Any]:
-    members = field.concrete_fields
-    loaded = getattr(instance, "__dict__", ())
-    deferred = [member.attname for member in members if member.attname not in loaded]
+def make_member_reader(field: Any) -> Callable[[Any], tuple[Any, ...]]:
+    """Return a function that gives an instance's value for each column."""
+    attnames = [member.attname for member in field.concrete_fields]
+    if len(attnames) < 2:
+        # The field fails the system checks.
+        return lambda instance: tuple(getattr(instance, name) for name in attnames)
+    read = attrgetter(*attnames)
     # A primary key can't be fetched. Its members find their values in a child.
-    if len(deferred) > 1 and not field.primary_key and instance._is_pk_set():
-        instance._state.fetch_mode.fetch(MemberFetcher(field, deferred), instance)
-    return [getattr(instance, member.attname) for member in members]
+    if field.primary_key:
+        return read
+
+    def fetch_and_read(instance: Any) -> tuple[Any, ...]:
+        loaded = getattr(instance, "__dict__", ())
+        deferred = [attname for attname in attnames if attname not in loaded]
+        if len(deferred) > 1 and instance._is_pk_set():
+            instance._state.fetch_mode.fetch(MemberFetcher(field, deferred), instance)
+        return read(instance)
+
+    return fetch_and_read

@@ -10,7 +10,7 @@ from django.db.models.fields import NOT_PROVIDED, Field
 from django.db.models.fields.composite_conditions import add_check_constraint
 from django.db.models.fields.composite_descriptors import (
     CompositeAttribute,
-    get_member_values,
+    make_member_reader,
 )
 from django.db.models.fields.composite_objects import ObjectValueMixin
 from django.db.models.fields.composite_value import composite_value_class, parse_text
@@ -20,6 +20,15 @@ from django.db.models.fields.tuple_lookups import tuple_lookups
 from django.db.models.fields.virtual import VirtualField
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
+
+# What a copy has to work out again for the model that it's added to.
+CACHED_ATTRIBUTES = (
+    "cached_col",
+    "concrete_fields",
+    "fields",
+    "read_members",
+    "value_class",
+)
 
 
 class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
@@ -84,7 +93,7 @@ class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
 
     def __copy__(self) -> Any:
         obj = super().__copy__()
-        for name in ("fields", "concrete_fields", "value_class", "cached_col"):
+        for name in CACHED_ATTRIBUTES:
             vars(obj).pop(name, None)
         return obj
 
@@ -141,6 +150,10 @@ class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
     def value_class(self) -> Any:
         return composite_value_class(tuple(f.attname for f in self.concrete_fields))
 
+    @cached_property
+    def read_members(self) -> Any:
+        return make_member_reader(self)
+
     def has_member(self, name: str) -> bool:
         return any(
             self.get_member_name(name) in (field.name, field.attname)
@@ -163,7 +176,7 @@ class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
     def value_from_object(self, obj: Any) -> Any:
         if not self.value_is_tuple:
             return self.get_object(obj)
-        return self.value_class._make(get_member_values(self, obj))
+        return tuple.__new__(self.value_class, self.read_members(obj))
 
     def set_value(self, instance: Any, value: Any) -> None:
         if not self.value_is_tuple:
@@ -229,7 +242,7 @@ class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
     def value_to_string(self, obj: Any) -> str:
         members = [
             field.value_to_string(SimpleNamespace(**{field.attname: value}))
-            for field, value in zip(self.concrete_fields, get_member_values(self, obj))
+            for field, value in zip(self.concrete_fields, self.read_members(obj))
         ]
         return json.dumps(members, ensure_ascii=False)
 

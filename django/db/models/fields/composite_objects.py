@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django.core import checks
-from django.db.models.fields.composite_descriptors import get_member_values
 
 
 class ColumnValues(tuple[Any, ...]):
@@ -110,7 +109,7 @@ class ObjectValueMixin:
         return self.value_from_dict(result)
 
     def get_object(self: Any, instance: Any) -> Any:
-        return self.compose_object(get_member_values(self, instance), instance)
+        return self.compose_object(self.read_members(instance), instance)
 
     def set_object(self: Any, instance: Any, value: Any) -> None:
         members = self.get_members()
