@@ -4,7 +4,7 @@ from typing import Any
 from django.core.exceptions import FieldError
 from django.db.models.expressions import Case, ColPairs, When
 from django.db.models.fields import key_resolution, shared_members
-from django.db.models.fields.composite_descriptors import get_member_values
+from django.db.models.fields.composite_descriptors import make_member_reader
 from django.db.models.fields.composite_field import get_col_pairs
 from django.db.models.fields.composite_relation_checks import check_structure
 from django.db.models.fields.tuple_lookups import TupleIsNull
@@ -18,6 +18,7 @@ RESOLVED_ATTRIBUTES = (
     "local_related_fields",
     "member_fields",
     "on_settled",
+    "read_members",
     "related_fields",
     "reverse_related_fields",
 )
@@ -60,13 +61,22 @@ class CompositeRelationMixin:
         key_resolution.settle(self)
 
     def post_relation_ready(self) -> None:
-        key_resolution.install_member_descriptors(self)
+        if self.is_composite or not self.is_settled:
+            key_resolution.install_member_descriptors(self)
 
     @cached_property
     def member_fields(self: Any) -> tuple[Any, ...]:
         # Bad names are left out, for the sake of the system checks.
         fields = (key_resolution.find_field(self.model, n) for n in self.field_names)
         return tuple(field for field in fields if field and field.concrete)
+
+    @property
+    def concrete_fields(self: Any) -> tuple[Any, ...]:
+        return self.member_fields if self.is_composite else (self,)
+
+    @cached_property
+    def read_members(self) -> Any:
+        return make_member_reader(self)
 
     def resolve_member_pairs(self: Any) -> list[tuple[Any, Any]]:
         key = self.target_field
@@ -89,10 +99,10 @@ class CompositeRelationMixin:
         """The members that are set to NULL to clear the relation."""
         return tuple(field for field in self.unshared_fields if field.null)
 
-    def get_local_related_value(self: Any, instance: Any) -> tuple[Any, ...]:
+    def get_local_related_value(self: Any, instance: Any) -> Any:
         if self.is_composite:
-            return tuple(get_member_values(self, instance))
-        return tuple(super().get_local_related_value(instance))  # type: ignore[misc]
+            return self.read_members(instance)
+        return super().get_local_related_value(instance)  # type: ignore[misc]
 
     def set_local_related_value(
         self: Any, instance: Any, values: Sequence[Any] | None
@@ -118,7 +128,7 @@ class CompositeRelationMixin:
 
     def value_from_object(self: Any, obj: Any) -> Any:
         if self.is_composite:
-            return self.compose_value(get_member_values(self, obj))
+            return self.compose_value(self.read_members(obj))
         return getattr(obj, self.attname)
 
     def get_forward_related_filter(self: Any, obj: Any) -> Any:

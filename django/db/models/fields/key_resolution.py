@@ -159,5 +159,4 @@ def install_member_descriptors(relation: Any) -> None:
             if not isinstance(descriptor, MemberAttribute):
                 setattr(field.model, field.attname, MemberAttribute(field, descriptor))
 
-    if relation.is_composite or not relation.is_settled:
-        when_settled(relation.model, [relation.name], install)
+    when_settled(relation.model, [relation.name], install)
