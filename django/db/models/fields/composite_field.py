@@ -169,7 +169,7 @@ class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
         if not self.value_is_tuple:
             return self.compose_object(values)
         # No row has such a key: it's the missing side of an outer join.
-        if self.primary_key and all(value is None for value in values):
+        if self.primary_key and values[0] is None and all(v is None for v in values):
             return None
         return self.value_class._make(values)
 
