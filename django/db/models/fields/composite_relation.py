@@ -122,7 +122,7 @@ class CompositeRelationMixin:
             setattr(instance, field.attname, item)
 
     def compose_value(self: Any, values: Sequence[Any]) -> Any:
-        if any(value is None for value in values):
+        if None in values:
             return None
         return self.target_field.compose_value(values)
 
