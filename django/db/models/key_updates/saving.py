@@ -4,9 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import connections, router, transaction
+from django.db import connections, transaction
 from django.db.models.expressions import F
-from django.db.models.fields import NOT_PROVIDED
 from django.db.models.fields.shared_members import (
     SharedMemberError,
     check_stored_members,
@@ -17,42 +16,6 @@ from django.db.models.key_updates import stored
 from django.db.models.key_updates.cascade import Cascade
 from django.db.models.key_updates.moves import Change, Move
 from django.db.models.query import QuerySet
-
-
-def resolve_update_pk(
-    instance: Any, update_pk: bool | None, force_insert: Any, using: str
-) -> bool:
-    """Return whether save() is to update the row that instance came from."""
-    if update_pk and force_insert:
-        raise ValueError("Cannot force both insert and updating in model saving.")
-    state = instance._state
-    if update_pk is None:
-        # These are ways to make a copy.
-        update_pk = (
-            instance._meta.updatable_pk
-            and not force_insert
-            and instance._is_pk_set()
-            and using
-            in (state.db, router.db_for_write(type(instance), instance=instance))
-        )
-    if not update_pk or state.adding:
-        return False
-    if state.stored_key is NOT_PROVIDED:
-        raise ValueError(
-            f"Cannot update the key of this {instance._meta.object_name}: the row "
-            "that it came from isn't known. If from_db() is overridden, it must call "
-            "super()."
-        )
-    return bool(stored.get_stored_values(instance))
-
-
-def get_key_names(opts: Any) -> set[str]:
-    """Return the names of the key's parts, which update_fields may then hold."""
-    key = set(opts.key_columns.fields)
-    fields = [
-        f for f in opts.fields if f.concrete_fields and {*f.concrete_fields} <= key
-    ]
-    return {"pk", *(f.name for f in fields), *(f.attname for f in fields)}
 
 
 def get_constrained_groups(opts: Any) -> Iterator[Collection[Any]]:

@@ -3,6 +3,7 @@
 from operator import itemgetter
 from typing import Any
 
+from django.db import router
 from django.db.models.fields import NOT_PROVIDED
 from django.db.models.fields.shared_members import is_same
 
@@ -24,13 +25,21 @@ class KeyColumns:
         # For each column, those that parent links keep equal to it.
         self.groups = groups
         # It runs for each row that's loaded, so one column isn't put in a tuple.
-        self.from_row = itemgetter(*positions) if positions else lambda row: None
+        self.from_row = get_reader(positions)
+        self.from_attributes = get_reader([field.attname for field in self.fields])
+
+
+def get_reader(keys: list[Any]) -> Any:
+    return itemgetter(*keys) if keys else lambda values: None
 
 
 def remember(instance: Any) -> None:
-    loaded = vars(instance)
-    key = tuple([loaded.get(f.attname) for f in instance._meta.key_columns.fields])
-    instance._state.stored_key = key[0] if len(key) == 1 else key
+    columns, loaded = instance._meta.key_columns, instance.__dict__
+    try:
+        instance._state.stored_key = columns.from_attributes(loaded)
+    except KeyError:
+        key = tuple(loaded.get(field.attname) for field in columns.fields)
+        instance._state.stored_key = key[0] if len(key) == 1 else key
 
 
 def remember_parent(parent: Any, child: Any) -> None:
@@ -135,3 +144,39 @@ def withdraw_new_key(instance: Any) -> dict[str, Any]:
         if field in stored:
             withdrawn[field.attname], loaded[field.attname] = value, stored[field]
     return withdrawn
+
+
+def resolve_update_pk(
+    instance: Any, update_pk: bool | None, force_insert: Any, using: str
+) -> bool:
+    """Return whether save() is to update the row that instance came from."""
+    if update_pk and force_insert:
+        raise ValueError("Cannot force both insert and updating in model saving.")
+    state = instance._state
+    if update_pk is None:
+        # These are ways to make a copy.
+        update_pk = (
+            instance._meta.updatable_pk
+            and not force_insert
+            and instance._is_pk_set()
+            and using
+            in (state.db, router.db_for_write(type(instance), instance=instance))
+        )
+    if not update_pk or state.adding:
+        return False
+    if state.stored_key is NOT_PROVIDED:
+        raise ValueError(
+            f"Cannot update the key of this {instance._meta.object_name}: the row "
+            "that it came from isn't known. If from_db() is overridden, it must call "
+            "super()."
+        )
+    return bool(get_stored_values(instance))
+
+
+def get_key_names(opts: Any) -> set[str]:
+    """Return the names of the key's parts, which update_fields may then hold."""
+    key = set(opts.key_columns.fields)
+    fields = [
+        f for f in opts.fields if f.concrete_fields and {*f.concrete_fields} <= key
+    ]
+    return {"pk", *(f.name for f in fields), *(f.attname for f in fields)}
