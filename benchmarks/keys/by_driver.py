@@ -80,7 +80,9 @@ class Contender:
             return self.fetch(f"{start} ({rows})", list(chain.from_iterable(keys)))
         code_type = "varchar" if self.shape == "text" else "int"
         arrays = f"unnest(%s::int[], %s::{code_type}[])"
-        return self.fetch(f"{start} (SELECT * FROM {arrays})", [*map(list, zip(*keys))])
+        # psycopg adapts a list slowly, and these values need no quotes.
+        texts = ["{%s}" % ",".join([str(key[i]) for key in keys]) for i in (0, 1)]
+        return self.fetch(f"{start} (SELECT * FROM {arrays})", texts)
 
     def load(self) -> Any:
         found = self.fetch_by_keys(COLUMNS, "item i", "i.", self.keys)

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import IntegerField
+from django.db.models.fields.key_values import get_columns
 
 # A row-value list becomes nested ORs, which overflow the stack at some
 # thousands of rows. Up to this many it's as fast, and its untyped literals also
@@ -23,6 +24,18 @@ def get_element_type(field: Any, connection: Any) -> str | None:
     return UNBOUNDED_TYPES.get(db_type.lower(), db_type)
 
 
+def adapt_array(values: list[Any], db_type: str | None) -> Any:
+    """Write simple values as an array's text, which drivers do item by item."""
+    types = set(map(type, values))
+    if db_type == "bigint":
+        # int() unwraps psycopg's integers of a fixed width.
+        integers = values if types == {int} else list(map(int, values))
+        return "{%s}" % str(integers)[1:-1]
+    if types == {str} and not re.search(r'["\\]', "".join(values)):
+        return '{"%s"}' % '","'.join(values)
+    return values
+
+
 def unnest_sql(
     connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
 ) -> tuple[str, list[Any]] | None:
@@ -33,9 +46,5 @@ def unnest_sql(
     if None in types:
         return None
     arrays = ", ".join(f"%s::{db_type}[]" for db_type in types)
-    params = [
-        # int() unwraps psycopg's integers of a fixed width.
-        list(map(int, values) if db_type == "bigint" else values)
-        for db_type, values in zip(types, zip(*rows))
-    ]
+    params = list(map(adapt_array, get_columns(rows, len(columns)), types))
     return f"({', '.join(columns)}) IN (SELECT * FROM unnest({arrays}))", params

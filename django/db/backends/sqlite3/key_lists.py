@@ -10,11 +10,16 @@ def has_text_affinity(field: Any, connection: Any) -> bool:
     return "int" not in db_type and any(t in db_type for t in ("char", "clob", "text"))
 
 
-def survives_json(value: Any) -> bool:
-    # SQLite's parser ends strings at NUL, and may not restore a float exactly.
-    if isinstance(value, str):
-        return "\0" not in value
-    return isinstance(value, (int, Decimal))
+def to_json(rows: Sequence[Any]) -> str | None:
+    """Return None if a value wouldn't survive."""
+    # SQLite's parser may not restore a float exactly, and ends strings at NUL.
+    types = set(map(type, chain.from_iterable(rows)))
+    if not all(issubclass(cls, (int, str, Decimal)) for cls in types):
+        return None
+    text = json.dumps(rows, ensure_ascii=False, check_circular=False, default=str)
+    if "\\u0000" in text and any("\0" in str(v) for v in chain.from_iterable(rows)):
+        return None
+    return text
 
 
 def subquery_sql(
@@ -27,10 +32,10 @@ def subquery_sql(
         connection.get_database_version() >= (3, 38)
         or connection.features.supports_json_field
     )
-    if has_json and all(map(survives_json, chain.from_iterable(rows))):
+    if has_json and (text_of_rows := to_json(rows)):
         # One parameter, so the limit on their number doesn't apply.
         source = "json_each(%s)"
-        params = [json.dumps(rows, ensure_ascii=False, default=str)]
+        params = [text_of_rows]
         members = [f"json_extract(value, '$[{index}]')" for index in indexes]
     else:
         row_sql = f"({', '.join(['%s'] * len(columns))})"

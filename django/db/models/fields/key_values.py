@@ -1,10 +1,45 @@
 """Preparing the keys in a lookup without an expression for each value."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
 from itertools import chain
+from operator import itemgetter
 from typing import Any
+from uuid import UUID
 
+from django.db.models import fields as model_fields
 from django.db.models.fields import IntegerField
+
+# These classes, though not their subclasses, pass values of one type as they are.
+UNCHANGED_TYPES = {
+    model_fields.AutoField: int,
+    model_fields.BigAutoField: int,
+    model_fields.BigIntegerField: int,
+    model_fields.CharField: str,
+    model_fields.IntegerField: int,
+    model_fields.PositiveBigIntegerField: int,
+    model_fields.PositiveIntegerField: int,
+    model_fields.PositiveSmallIntegerField: int,
+    model_fields.SlugField: str,
+    model_fields.SmallAutoField: int,
+    model_fields.SmallIntegerField: int,
+    model_fields.TextField: str,
+}
+SCALAR_TYPES = {bool, bytes, date, datetime, Decimal, float, int, str, time, UUID}
+
+
+def is_scalar_key_list(values: Any, width: int | None = None) -> bool:
+    """
+    Whether values is a list of tuples of simple values, so that nothing in it needs
+    resolving. It takes no Python call for each item.
+    """
+    return (
+        type(values) in (list, tuple, set)
+        and all(issubclass(cls, tuple) for cls in set(map(type, values)))
+        and (width is None or set(map(len, values)) <= {width})
+        and SCALAR_TYPES.issuperset(map(type, chain.from_iterable(values)))
+    )
 
 
 def get_value_fields(col_pairs: Any) -> list[Any]:
@@ -30,6 +65,16 @@ def has_plain_values(
     )
 
 
+def has_bare_parameters(key: Sequence[Any], fields: Sequence[Any]) -> bool:
+    """Whether a Value() would add nothing to the placeholder of any member."""
+    return all(
+        type(value) in (int, str)
+        and not hasattr(field, "get_placeholder_sql")
+        and not isinstance(field, model_fields.DecimalField)
+        for field, value in zip(fields, key)
+    )
+
+
 def get_integer_range(connection: Any) -> tuple[int, int]:
     # A column may be wider than its field says, so only the widest type counts.
     return (
@@ -48,19 +93,40 @@ def is_in_range(key: Iterable[Any], fields: Sequence[Any], connection: Any) -> b
     )
 
 
+def is_prepared(values: list[Any], field: Any, connection: Any) -> bool:
+    """Whether get_db_prep_value() would leave each of a column's values as it is."""
+    while field.is_auxiliary or field.is_relation:
+        field = field.source if field.is_auxiliary else field.target_field
+    value_type = UNCHANGED_TYPES.get(type(field))
+    if set(map(type, values)) != {value_type}:
+        return False
+    # A backend may adapt values, or refuse zero for an auto field.
+    samples = [values[0], 0] if value_type is int and 0 in values else values[:1]
+    return all(field.get_db_prep_value(v, connection) == v for v in samples)
+
+
 def prepare_keys(
-    keys: Iterable[Any], fields: Sequence[Any], connection: Any
+    keys: Sequence[Any], fields: Sequence[Any], connection: Any
 ) -> list[Any]:
     """Return the keys that a row could have, prepared for the database."""
-    complete = [key for key in keys if key is not None and None not in key]
-    columns = [
-        [field.get_db_prep_value(value, connection) for value in values]
-        for field, values in zip(fields, zip(*complete))
-    ]
-    rows = [row for row in zip(*columns) if None not in row]
+    rows = [key for key in keys if key is not None and None not in key]
+    columns = get_columns(rows, len(fields))
+    is_changed = False
+    for field, values in zip(fields, columns):
+        if not is_prepared(values, field, connection):
+            values[:] = [field.get_db_prep_value(v, connection) for v in values]
+            is_changed = True
+    if is_changed:
+        rows = [row for row in zip(*columns) if None not in row]
+        columns = get_columns(rows, len(fields))
     low, high = get_integer_range(connection)
-    for field, values in zip(fields, zip(*rows)):
-        if isinstance(field, IntegerField) and isinstance(values[0], int):
+    for field, values in zip(fields, columns):
+        if values and isinstance(field, IntegerField) and isinstance(values[0], int):
             if min(values) < low or max(values) > high:
                 return [row for row in rows if is_in_range(row, fields, connection)]
     return rows
+
+
+def get_columns(rows: Sequence[Any], width: int) -> list[list[Any]]:
+    # zip(*rows) would make an iterator for each row.
+    return [list(map(itemgetter(index), rows)) for index in range(width)]
