@@ -34,6 +34,7 @@ MODULES = {
     "twin": "by_django",
 }
 MAY_FAIL = ["stock", "SQLAlchemy"]
+SECONDS_EACH = 3
 
 
 def start_worker(name: str, stock: Path) -> Any:
@@ -59,8 +60,8 @@ def compare(workers: dict[str, Any], work: Work, rounds: int) -> dict[str, Any]:
     for number in range(rounds):
         for name in list(workers)[:: -1 if number % 2 else 1]:
             best = times.get(name, float("inf"))
-            # A contender that's far behind needs no finer figure.
-            if isinstance(best, str) or number > 1 and best > 1 and name in MAY_FAIL:
+            # Long measurements vary less, so they have fewer rounds.
+            if isinstance(best, str) or number and number * best > SECONDS_EACH:
                 continue
             own_work = dataclasses.replace(work, shape=TWIN) if name == "twin" else work
             answer = ask(workers[name], own_work)
@@ -119,7 +120,7 @@ def main() -> None:
     parser.add_argument("vendor", choices=VENDORS)
     parser.add_argument("--stock", type=Path, required=True)
     parser.add_argument("--rows", type=int, default=200_000)
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=11)
     parser.add_argument("--operations", nargs="+", choices=operations)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:

@@ -1,5 +1,6 @@
 """The schema, in the fork's words and in stock Django's."""
 
+from itertools import batched, chain
 from types import SimpleNamespace
 from typing import Any
 
@@ -58,17 +59,23 @@ def create_tables(app: SimpleNamespace, shape: str, rows: int) -> None:
     with connection.schema_editor() as editor:
         for model in (app.Tag, app.Item, app.Part, app.Link):
             editor.create_model(model)
-    items = [app.Item(*get_members(shape, n), f"Item {n}", n) for n in range(rows)]
-    owners = list(enumerate(item for item in items[: rows // 10] for _ in range(2)))
-    for objects in (
-        items,
-        [app.Tag(id=n + 1) for n in range(TAGS)],
-        [app.Part(number=n, item=item) for n, item in owners],
-        [app.Link(tag_id=n % TAGS + 1, item=item) for n, item in owners],
-    ):
-        model = type(objects[0])
-        model.objects.bulk_create(objects, batch_size=5000)
-        analyze = {"mysql": "ANALYZE TABLE", "postgresql": "VACUUM ANALYZE"}
-        with connection.cursor() as cursor:
-            command = analyze.get(connection.vendor, "ANALYZE")
-            cursor.execute(f"{command} {model._meta.db_table}")
+    items = [(*get_members(shape, n), f"Item {n}", n) for n in range(rows)]
+    keys = [item[1:2] if shape == TWIN else item[:2] for item in items[: rows // 10]]
+    owners = list(enumerate(key for key in keys for _ in range(2)))
+    insert(app.Item, items)
+    insert(app.Tag, [(n + 1,) for n in range(TAGS)])
+    insert(app.Part, [(n + 1, n, *key) for n, key in owners])
+    insert(app.Link, [(n + 1, n % TAGS + 1, *key) for n, key in owners])
+
+
+def insert(model: Any, rows: list[Any]) -> None:
+    table = model._meta.db_table
+    columns = ", ".join(field.column for field in model._meta.concrete_fields)
+    row_sql = f"({', '.join(['%s'] * len(rows[0]))})"
+    analyze = {"mysql": "ANALYZE TABLE", "postgresql": "VACUUM ANALYZE"}
+    with connection.cursor() as cursor:
+        for batch in batched(rows, 5000):
+            values = ", ".join([row_sql] * len(batch))
+            sql = f"INSERT INTO {table} ({columns}) VALUES {values}"
+            cursor.execute(sql, list(chain.from_iterable(batch)))
+        cursor.execute(f"{analyze.get(connection.vendor, 'ANALYZE')} {table}")

@@ -12,7 +12,7 @@ from typing import Any
 from keys.workload import WRITES, Work
 
 # A short list is loaded repeatedly, to take a measurable time.
-KEYS_PER_MEASUREMENT = 1000
+KEYS_PER_MEASUREMENT = 500
 
 
 def measure(contender: Any, work: Work) -> dict[str, Any]:
@@ -41,6 +41,8 @@ def measure(contender: Any, work: Work) -> dict[str, Any]:
 
 def measure_memory(contender: Any, work: Work) -> dict[str, Any]:
     contender.prepare(work)
+    # This empties the free lists, whose objects wouldn't be counted.
+    gc.collect()
     tracemalloc.start()
     getattr(contender, work.operation)()
     peak = tracemalloc.get_traced_memory()[1]

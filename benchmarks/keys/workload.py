@@ -7,6 +7,7 @@ tags each.
 
 import random
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 # Keys of (integer, integer), of (integer, text), and of one integer.
@@ -42,6 +43,7 @@ class Work:
     size: int
     rows: int
 
+    @cache
     def get_keys(self) -> list[Any]:
         numbers = random.Random(self.size).sample(range(self.rows), self.size)
         if self.shape == TWIN:
@@ -65,4 +67,4 @@ class Work:
 def get_sizes(operation: str, rows: int) -> list[int]:
     if operation in LIST_OPERATIONS:
         return sorted({10, rows // 200, rows // 20, rows // 2})
-    return [rows // 200 if operation in ("get", "bulk_update") else rows // 40]
+    return [rows // 1000 if operation in ("get", "bulk_update") else rows // 200]

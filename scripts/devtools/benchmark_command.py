@@ -5,10 +5,10 @@ import os
 import re
 
 from devtools.environments import environment
+from devtools.process import stream
 from devtools.release import stock_tree
 from devtools.series import Series
-from devtools.servers import SERVERS
-from devtools.suites import DRIVERS, stream
+from devtools.servers import BACKENDS, SERVERS
 from devtools.tree import Tree
 
 VENDORS = ["sqlite", *SERVERS]
@@ -47,7 +47,7 @@ def main(argv: list[str]) -> int:
             print(f"Not run: no {SERVERS[vendor].title} server.")
         else:
             vendors.append(vendor)
-    drivers = [driver for vendor in vendors for driver in DRIVERS[vendor]]
+    drivers = [driver for vendor in vendors for driver in BACKENDS[vendor].drivers]
     python = environment(root, "benchmark", [*REQUIREMENTS, *drivers])
 
     tables, statuses = [], []

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from devtools import ToolError
@@ -18,6 +18,8 @@ GIT_ENVIRONMENT = {
     "GIT_COMMITTER_NAME": "Django composite keys",
     "GIT_COMMITTER_EMAIL": "series@localhost",
 }
+# Hundreds of Django's tests start a Python, which is slow without bytecode.
+ENVIRONMENT = {"NO_COLOR": "1", "PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": "1"}
 
 
 def progress(message: str) -> None:
@@ -41,6 +43,27 @@ def run(
         output = (result.stdout + result.stderr).decode(errors="replace").strip()
         raise ToolError(output or f"{command[0]} exited with {result.returncode}.")
     return result.stdout.decode()
+
+
+def stream(
+    command: Sequence[str | Path], cwd: Path, env: Mapping[str, str] | None = None
+) -> tuple[str, int]:
+    """Run a command, showing its output as it comes. Return it and the status."""
+    output = bytearray()
+    with subprocess.Popen(
+        command,
+        cwd=cwd,
+        env={**os.environ, **ENVIRONMENT, **(env or {})},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    ) as process:
+        assert process.stdout is not None
+        while chunk := os.read(process.stdout.fileno(), 4096):
+            output += chunk
+            sys.stdout.buffer.write(chunk)
+            sys.stdout.flush()
+    return output.decode(errors="replace"), process.returncode
 
 
 def git(directory: Path, *args: str | Path, stdin: str = "") -> str:

@@ -106,6 +106,8 @@ def save(
 ) -> list[str]:
     if not tree.exists or not tree.record["inputs"]:
         raise ToolError("There is no assembled tree. Run `scripts/series assemble`.")
+    if tree.pending_release.exists():
+        raise ToolError("Finish with `scripts/series rebase --continue` first.")
     if tree.is_rebasing:
         raise ToolError(f"Finish the rebase in {tree.path} first.")
     if name is None:

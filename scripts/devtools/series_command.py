@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from devtools import saving
+from devtools import ToolError, rebasing, saving, verifying
 from devtools.series import Series
 from devtools.tree import Tree
 
@@ -19,6 +19,15 @@ def parser() -> argparse.ArgumentParser:
     save.add_argument("-m", "--message", help="add a last stage with this message")
     export = commands.add_parser("export", help="write patches for git am")
     export.add_argument("folder", type=Path)
+    verify = commands.add_parser("verify", help="lint, test and document each stage")
+    verify.add_argument("stages", nargs="*", help="only these stages")
+    verify.add_argument("--full", action="store_true", help="run Django's whole suite")
+    rebase = commands.add_parser("rebase", help="move to another Django release")
+    rebase.add_argument("version", nargs="?")
+    rebase.add_argument("sha256", nargs="?", help="the checksum of its sdist")
+    ending = rebase.add_mutually_exclusive_group()
+    ending.add_argument("--continue", dest="resume", action="store_true")
+    ending.add_argument("--abort", action="store_true")
     return parser
 
 
@@ -35,12 +44,28 @@ def status(tree: Tree) -> int:
     return 0
 
 
+def rebase(tree: Tree, args: argparse.Namespace) -> None:
+    if args.version and (args.resume or args.abort):
+        raise ToolError("--continue and --abort take no version.")
+    if args.abort:
+        rebasing.abort(tree)
+    elif args.resume:
+        rebasing.resume(tree)
+    else:
+        rebasing.start(tree, args.version or "", args.sha256 or "")
+    print(f"The series is on Django {Series.load(tree.series.root).version}.")
+
+
 def main(argv: list[str], series: Series | None = None) -> int:
     args = parser().parse_args(argv)
     tree = Tree(series or Series.load())
     if args.command == "status":
         return status(tree)
-    if args.command == "assemble":
+    if args.command == "verify":
+        return verifying.verify(tree, args.stages, args.full)
+    if args.command == "rebase":
+        rebase(tree, args)
+    elif args.command == "assemble":
         tree.assemble()
         print(tree.path)
     elif args.command == "export":

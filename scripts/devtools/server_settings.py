@@ -1,13 +1,21 @@
-"""Settings for Django's runtests.py on the server that TEST_VENDOR names."""
+"""Settings for Django's runtests.py on the backend that TEST_VENDOR names."""
 
 import os
+from typing import Any
 
-from devtools import servers
+from devtools.servers import BACKENDS, get_server
 
-vendor = os.environ["TEST_VENDOR"]
+
+def get_database(backend: str, alias: str) -> dict[str, Any]:
+    database = {"ENGINE": BACKENDS[backend].engine}
+    if server := get_server(backend):
+        vendor = BACKENDS[backend].vendor
+        return {**server.get_settings(vendor, f"django_composite_{alias}"), **database}
+    return database
+
 
 DATABASES = {
-    alias: servers.SERVERS[vendor].get_settings(vendor, f"django_composite_{alias}")
+    alias: get_database(os.environ["TEST_VENDOR"], alias)
     for alias in ("default", "other")
 }
 SECRET_KEY = "only for tests"

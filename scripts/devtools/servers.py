@@ -15,7 +15,9 @@ class Server:
     password: str
 
     @classmethod
-    def from_environment(cls, title: str, prefix: str, port: int) -> "Server":
+    def from_environment(
+        cls, title: str, prefix: str, port: int, user: str
+    ) -> "Server":
         def setting(name: str, default: str) -> str:
             return os.environ.get(f"TEST_{prefix}_{name}", default)
 
@@ -23,11 +25,21 @@ class Server:
             title,
             setting("HOST", "127.0.0.1"),
             int(setting("PORT", str(port))),
-            setting("USER", "postgres" if prefix == "POSTGRESQL" else "root"),
+            setting("USER", user),
             setting("PASSWORD", ""),
         )
 
     def get_settings(self, vendor: str, name: str) -> dict[str, Any]:
+        if vendor == "oracle":
+            # Oracle's tests make a user in one database, not a database.
+            service = os.environ.get("TEST_ORACLE_SERVICE", "FREEPDB1")
+            return {
+                "ENGINE": "django.db.backends.oracle",
+                "NAME": f"{self.host}:{self.port}/{service}",
+                "USER": self.user,
+                "PASSWORD": self.password,
+                "TEST": {"USER": name, "TBLSPACE": name, "TBLSPACE_TMP": f"{name}_tmp"},
+            }
         return {
             "ENGINE": f"django.db.backends.{vendor}",
             "NAME": name,
@@ -47,6 +59,34 @@ class Server:
 
 
 SERVERS = {
-    "postgresql": Server.from_environment("PostgreSQL", "POSTGRESQL", 5432),
-    "mysql": Server.from_environment("MariaDB", "MYSQL", 3306),
+    "postgresql": Server.from_environment("PostgreSQL", "POSTGRESQL", 5432, "postgres"),
+    "mysql": Server.from_environment("MariaDB", "MYSQL", 3306, "root"),
 }
+ORACLE = Server.from_environment("Oracle", "ORACLE", 1521, "system")
+
+
+@dataclass(frozen=True)
+class Backend:
+    vendor: str
+    engine: str
+    drivers: tuple[str, ...] = ()
+
+
+PSYCOPG = ("psycopg[binary]", "psycopg-pool")
+BACKENDS = {
+    "sqlite": Backend("sqlite", "django.db.backends.sqlite3"),
+    "postgresql": Backend("postgresql", "django.db.backends.postgresql", PSYCOPG),
+    "psycopg2": Backend(
+        "postgresql", "django.db.backends.postgresql", ("psycopg2-binary",)
+    ),
+    "mysql": Backend("mysql", "django.db.backends.mysql", ("mysqlclient",)),
+    "oracle": Backend("oracle", "django.db.backends.oracle"),
+    "generic": Backend("postgresql", "devtools.generic_backend", PSYCOPG),
+    "postgis": Backend("postgresql", "django.contrib.gis.db.backends.postgis", PSYCOPG),
+    "spatialite": Backend("sqlite", "django.contrib.gis.db.backends.spatialite"),
+}
+
+
+def get_server(backend: str) -> Server | None:
+    vendor = BACKENDS[backend].vendor if backend in BACKENDS else ""
+    return ORACLE if vendor == "oracle" else SERVERS.get(vendor)

@@ -1,34 +1,22 @@
-"""The steps of scripts/test."""
+"""The steps of scripts/test that run Django's tests and ours."""
 
 import os
-import re
 import shutil
-import subprocess
-import sys
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from devtools import ToolError
 from devtools.environments import environment
+from devtools.process import stream
 from devtools.results import Tally, count_pytest, count_unittest
-from devtools.tree import RELEASE_TAG, Tree
+from devtools.servers import BACKENDS
+from devtools.tree import Tree
 
 # Django's optional test dependencies that need no server and no compiler.
 TEST_REQUIREMENTS = """
     aiosmtpd argon2-cffi asgiref bcrypt black docutils geoip2 hypothesis jinja2
-    numpy Pillow pymemcache pytest PyYAML redis selenium sqlparse tblib tzdata
+    numpy oracledb Pillow pymemcache pytest PyYAML redis selenium sqlparse tblib tzdata
 """.split()
-DRIVERS = {
-    "sqlite": [],
-    "postgresql": ["psycopg[binary]", "psycopg-pool"],
-    "psycopg2": ["psycopg2-binary"],
-    "mysql": ["mysqlclient"],
-}
-LINTERS = ["black~=26.1", "isort", "flake8", "mypy", "types-setuptools"]
-# Hundreds of Django's tests start a Python, which is slow without bytecode.
-ENVIRONMENT = {"NO_COLOR": "1", "PYTHONDONTWRITEBYTECODE": "", "PYTHONUNBUFFERED": "1"}
-TYPED_FOLDERS = ["benchmarks", "example", "scripts"]
 BROWSER_APPS = ["composite_admin", "key_updates"]
 ORM_APPS = """
     aggregation aggregation_regress annotations backends basic bulk_create
@@ -39,27 +27,6 @@ ORM_APPS = """
     model_meta one_to_one ordering prefetch_related queries schema select_related
     select_related_onetoone serializers update
 """.split()
-
-
-def stream(
-    command: Sequence[str | Path], cwd: Path, env: Mapping[str, str] | None = None
-) -> tuple[str, int]:
-    """Run a command, showing its output as it comes. Return it and the status."""
-    output = bytearray()
-    with subprocess.Popen(
-        command,
-        cwd=cwd,
-        env={**os.environ, **ENVIRONMENT, **(env or {})},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-    ) as process:
-        assert process.stdout is not None
-        while chunk := os.read(process.stdout.fileno(), 4096):
-            output += chunk
-            sys.stdout.buffer.write(chunk)
-            sys.stdout.flush()
-    return output.decode(errors="replace"), process.returncode
 
 
 def obeying_permissions() -> list[str]:
@@ -77,33 +44,45 @@ def our_apps(tree: Tree) -> list[str]:
     )
 
 
+def call_runtests(
+    root: Path,
+    django: Path,
+    backend: str,
+    arguments: list[str],
+    extra_env: Mapping[str, str] | None = None,
+) -> tuple[str, int]:
+    """Run the tests in a Django tree. Return the output and the status."""
+    # Django prefers psycopg 3, so psycopg2 needs an environment without it.
+    name = "psycopg2" if backend == "psycopg2" else "test"
+    python = environment(root, name, [*TEST_REQUIREMENTS, *BACKENDS[backend].drivers])
+    samples = os.environ.get("SAMPLE_DATABASES", root.parent / "shared" / "databases")
+    env = {
+        "PYTHONPATH": os.pathsep.join([str(django), str(root / "scripts")]),
+        "SAMPLE_DATABASES": str(samples),
+        "TEST_VENDOR": backend,
+        **(extra_env or {}),
+    }
+    settings = "test_sqlite" if backend == "sqlite" else "devtools.server_settings"
+    command: list[str | Path] = [*obeying_permissions(), python, "runtests.py"]
+    command += ["--noinput", f"--settings={settings}", *arguments]
+    return stream(command, django / "tests", env)
+
+
 def run_django(
     tree: Tree,
-    driver: str,
+    backend: str,
     labels: list[str],
     options: list[str],
     extra_env: Mapping[str, str] | None = None,
 ) -> Tally:
-    root = tree.series.root
-    # Django prefers psycopg 3, so psycopg2 needs an environment without it.
-    name = "psycopg2" if driver == "psycopg2" else "test"
-    python = environment(root, name, [*TEST_REQUIREMENTS, *DRIVERS[driver]])
-    env = {"PYTHONPATH": os.pathsep.join([str(tree.path), str(root / "scripts")])}
-    env["SAMPLE_DATABASES"] = os.environ.get(
-        "SAMPLE_DATABASES", str(root.parent / "shared" / "databases")
+    if backend != "sqlite" and not labels:
+        labels = our_apps(tree) + (
+            [] if backend in ("psycopg2", "generic") else ORM_APPS
+        )
+    root, arguments = tree.series.root, [*options, *labels]
+    return count_unittest(
+        *call_runtests(root, tree.path, backend, arguments, extra_env)
     )
-    env.update(extra_env or {})
-    if driver == "sqlite":
-        settings = "test_sqlite"
-    else:
-        settings = "devtools.server_settings"
-        env["TEST_VENDOR"] = "mysql" if driver == "mysql" else "postgresql"
-        labels = labels or our_apps(tree) + ([] if driver == "psycopg2" else ORM_APPS)
-        if not labels:
-            return Tally()
-    command: list[str | Path] = [*obeying_permissions(), python, "runtests.py"]
-    command += ["--noinput", f"--settings={settings}", *options, *labels]
-    return count_unittest(*stream(command, tree.path / "tests", env))
 
 
 def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
@@ -119,70 +98,3 @@ def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
 def run_tooling(tree: Tree) -> Tally:
     python = environment(tree.series.root, "test", TEST_REQUIREMENTS)
     return count_pytest(*stream([python, "-m", "pytest", "-q"], tree.series.root))
-
-
-def run_linters(tree: Tree) -> Tally:
-    root = tree.series.root
-    python = environment(root, "lint", LINTERS)
-    folders = ["benchmarks", "django", "example", "scripts", "tests"]
-    paths = ["setup.py", *(name for name in folders if (root / name).exists())]
-    commands = [
-        ["black", "--check", "--diff", "--quiet", *paths],
-        ["isort", "--check", "--diff", *paths],
-        ["flake8", *paths],
-    ]
-    statuses = [stream([python, "-m", *command], root)[1] for command in commands]
-    # In the tree, our modules are inside Django's packages, as when installed.
-    typed: list[str | Path] = [root / "setup.py", *(root / n for n in TYPED_FOLDERS)]
-    typed += [path for path in tree.series.files if path.startswith("django/")]
-    mypy: list[str | Path] = [
-        python,
-        "-m",
-        "mypy",
-        "--config-file",
-        root / "pyproject.toml",
-    ]
-    bases = os.pathsep.join(str(root / name) for name in TYPED_FOLDERS)
-    statuses.append(stream([*mypy, *typed], tree.path, {"MYPYPATH": bases})[1])
-    return Tally(statuses.count(0), len(statuses) - statuses.count(0))
-
-
-def run_docs(tree: Tree) -> Tally:
-    root = tree.series.root
-    python = environment(
-        root,
-        "docs",
-        ["asgiref", "Sphinx", "sqlparse"],
-    )
-    with tempfile.NamedTemporaryFile("r") as warnings:
-        command: list[str | Path] = [python, "-m", "sphinx", "-Q", "-E", "-j", "auto"]
-        command += ["-w", warnings.name, "-b", "html", ".", root / "build" / "docs"]
-        _, status = stream(command, tree.path / "docs", {"PYTHONPATH": str(tree.path)})
-        problems = our_warnings(tree, warnings.read().splitlines())
-    print(*problems, sep="\n")
-    return Tally(failed=1) if status or problems else Tally(passed=1)
-
-
-def our_warnings(tree: Tree, warnings: list[str]) -> list[str]:
-    """
-    Leave out the links to other projects that Django's own lines cannot resolve
-    without a network.
-    """
-    ours = tree.git("diff", RELEASE_TAG, "--", "docs") + "".join(
-        (tree.path / path).read_text("utf-8")
-        for path in tree.git(
-            "ls-files", "--others", "--exclude-standard", "docs"
-        ).split()
-    )
-    added = "\n".join(
-        line for line in ours.splitlines() if not line.startswith(("-", " "))
-    )
-    kept = []
-    for warning in warnings:
-        link = re.search(r"(?:label|glossary|document|keyword|option): '(.*)'", warning)
-        if link:
-            if re.search(rf"[`<]{re.escape(link[1])}>?`", added):
-                kept.append(warning)
-        elif not re.search(r"intersphinx|inventor|external", warning):
-            kept.append(warning)
-    return kept

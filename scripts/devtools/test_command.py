@@ -2,20 +2,37 @@
 
 import argparse
 import os
+import time
+from collections.abc import Callable
+from functools import partial
 
-from devtools import ToolError, suites
+from devtools import ToolError, benchmark_command, checks, comparisons, suites
 from devtools.process import progress
 from devtools.results import Tally
 from devtools.series import Series
-from devtools.servers import SERVERS
+from devtools.servers import get_server
 from devtools.tree import Tree
 
 DEFAULT_STEPS = ["tooling", "sqlite", "postgresql", "mysql"]
-ALL_STEPS = ["lint", "docs", *DEFAULT_STEPS, "psycopg2", "selenium"]
-CHECKS = {
-    "lint": suites.run_linters,
-    "docs": suites.run_docs,
+CI_STEPS = ["lint", "docs", *DEFAULT_STEPS]
+CI_STEPS += ["psycopg2", "generic", "selenium", "ecosystem", "benchmark"]
+ALL_STEPS = [*CI_STEPS, "packages", "spatialite", "postgis", "oracle"]
+
+
+def run_benchmark(tree: Tree) -> Tally:
+    return Tally(failed=1) if benchmark_command.main(["--tiny"]) else Tally(passed=1)
+
+
+# The steps that take no test labels.
+CHECKS: dict[str, Callable[[Tree], Tally]] = {
+    "lint": checks.run_linters,
+    "docs": checks.run_docs,
     "tooling": suites.run_tooling,
+    "ecosystem": comparisons.run_ecosystem,
+    "benchmark": run_benchmark,
+    "packages": comparisons.run_package_suites,
+    "spatialite": partial(comparisons.run_gis, backend="spatialite"),
+    "postgis": partial(comparisons.run_gis, backend="postgis"),
 }
 
 
@@ -27,7 +44,7 @@ def parser() -> argparse.ArgumentParser:
         "--only", action="append", choices=ALL_STEPS, help="run this step; repeatable"
     )
     steps.add_argument(
-        "--ci", action="store_true", help="run every step, and require the servers"
+        "--ci", action="store_true", help="run CI's steps, and require the servers"
     )
     return parser
 
@@ -50,7 +67,7 @@ def run_step(tree: Tree, step: str, labels: list[str], options: list[str]) -> Ta
 def main(argv: list[str]) -> int:
     split = argv.index("--") if "--" in argv else len(argv)
     args = parser().parse_args(argv[:split])
-    steps = args.only or (ALL_STEPS if args.ci else DEFAULT_STEPS)
+    steps = args.only or (CI_STEPS if args.ci else DEFAULT_STEPS)
     if args.labels and not args.only:
         steps = [step for step in steps if step not in CHECKS]
 
@@ -63,14 +80,15 @@ def main(argv: list[str]) -> int:
     report = []
     total = Tally()
     for step in steps:
-        server = SERVERS.get("postgresql" if step == "psycopg2" else step)
+        server = get_server(step)
         if server and not server.is_reachable():
             where = f"{server.host}:{server.port}"
             report.append(f"{step:<12}not run: no {server.title} server at {where}")
             total += Tally(failed=int(bool(args.ci or args.only)))
             continue
+        start = time.monotonic()
         tally = run_step(tree, step, args.labels, argv[split + 1 :])
-        report.append(f"{step:<12}{tally}")
+        report.append(f"{step:<12}{tally} ({time.monotonic() - start:.0f} s)")
         total += tally
     print("", *report, total, sep="\n")
     return int(total.failed > 0)

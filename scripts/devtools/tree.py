@@ -24,9 +24,11 @@ def read(path: Path) -> bytes | None:
 
 
 class Tree:
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Series, path: Path | None = None) -> None:
         self.series = series
-        self.path = series.root / "build" / "django"
+        self.path = path or series.root / "build" / "django"
+        # It exists while the stages are being moved to another release.
+        self.pending_release = self.path / ".git" / "pending-release.json"
         self._record = self.path / ".git" / "series.json"
 
     def git(self, *args: str, stdin: str = "") -> str:
@@ -70,7 +72,7 @@ class Tree:
             return []
         saved_head = self.record["head"]
         edits = self.git("status", "--short", "--untracked-files=all").splitlines()
-        if self.is_rebasing:
+        if self.is_rebasing or self.pending_release.exists():
             edits.append("A rebase is in progress.")
         elif self.head != saved_head:
             edits.append("The commits have changed since the last save.")

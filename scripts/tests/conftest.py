@@ -21,16 +21,26 @@ class Project:
         self.tree = root / "build" / "django"
         self.sdist = root / "build" / "downloads" / "django-1.0.tar.gz"
         self.sdist.parent.mkdir(parents=True)
-        with tarfile.open(self.sdist, "w:gz") as tar:
-            for name, text in UPSTREAM.items():
-                info = tarfile.TarInfo(f"django-1.0/{name}")
-                info.size = len(text)
-                tar.addfile(info, io.BytesIO(text.encode()))
-        sha256 = hashlib.sha256(self.sdist.read_bytes()).hexdigest()
+        self.sha256 = sha256 = self.publish("1.0", UPSTREAM)
+        (root / "pyproject.toml").write_text('requires = ["Django==1.0"]\n')
         (root / "patches").mkdir()
         (root / "patches" / "series.toml").write_text(
             f'[release]\nversion = "1.0"\nsha256 = "{sha256}"\nrevision = 1\n'
         )
+
+    def publish(self, version, files):
+        """Put a release among the downloads. Return its checksum."""
+        sdist = self.sdist.with_name(f"django-{version}.tar.gz")
+        with tarfile.open(sdist, "w:gz") as tar:
+            for name, text in files.items():
+                info = tarfile.TarInfo(f"django-{version}/{name}")
+                info.size = len(text)
+                tar.addfile(info, io.BytesIO(text.encode()))
+        return hashlib.sha256(sdist.read_bytes()).hexdigest()
+
+    def publish_change(self, old, new):
+        text = UPSTREAM["django/db.py"].replace(f"{old}\n", f"{new}\n")
+        return self.publish("1.1", {**UPSTREAM, "django/db.py": text})
 
     def series(self, *args):
         return series_command.main(list(args), Series.load(self.root))

@@ -1,0 +1,93 @@
+"""The linters and the build of the docs."""
+
+import os
+import re
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from devtools.environments import environment
+from devtools.process import stream
+from devtools.results import Tally
+from devtools.tree import RELEASE_TAG, Tree
+
+LINTERS = ["black~=26.1", "isort", "flake8", "mypy", "types-setuptools"]
+TYPED_FOLDERS = ["benchmarks", "example", "scripts"]
+
+
+def lint(
+    tree: Tree, folder: Path, paths: Sequence[str], typed: Sequence[str | Path]
+) -> Tally:
+    """Check the style of paths in folder, and the types of our files in Django."""
+    root = tree.series.root
+    python = environment(root, "lint", LINTERS)
+    commands = [
+        ["black", "--check", "--diff", "--quiet"],
+        ["isort", "--check", "--diff"],
+        ["flake8", f"--config={root / 'tox.ini'}"],
+    ]
+    statuses = [
+        stream([python, "-m", *command, *paths], folder)[1]
+        for command in commands
+        if paths
+    ]
+    # In the tree, our modules are inside Django's packages, as when installed.
+    typed = [
+        *typed,
+        *(path for path in tree.series.files if path.startswith("django/")),
+    ]
+    mypy = [str(python), "-m", "mypy", f"--config-file={root / 'pyproject.toml'}"]
+    bases = os.pathsep.join(str(root / name) for name in TYPED_FOLDERS)
+    statuses.append(stream([*mypy, *typed], tree.path, {"MYPYPATH": bases})[1])
+    return Tally(statuses.count(0), len(statuses) - statuses.count(0))
+
+
+def run_linters(tree: Tree) -> Tally:
+    root = tree.series.root
+    paths = ["setup.py", "django", "ecosystem", "tests", *TYPED_FOLDERS]
+    return lint(tree, root, paths, [root / n for n in ("setup.py", *TYPED_FOLDERS)])
+
+
+def lint_tree(tree: Tree, paths: Sequence[str]) -> Tally:
+    """Check files where Django has them, so our edits to its own files too."""
+    return lint(tree, tree.path, [path for path in paths if path.endswith(".py")], [])
+
+
+def run_docs(tree: Tree) -> Tally:
+    return build_docs(tree, tree.series.root / "build" / "docs", "-E", "-b", "html")
+
+
+def build_docs(tree: Tree, target: Path, *options: str) -> Tally:
+    python = environment(tree.series.root, "docs", ["asgiref", "Sphinx", "sqlparse"])
+    with tempfile.NamedTemporaryFile("r") as warnings:
+        command: list[str | Path] = [python, "-m", "sphinx", "-Q", "-j", "auto"]
+        command += ["-w", warnings.name, *options, ".", target]
+        _, status = stream(command, tree.path / "docs", {"PYTHONPATH": str(tree.path)})
+        problems = our_warnings(tree, warnings.read().splitlines())
+    print(*problems, sep="\n")
+    return Tally(failed=1) if status or problems else Tally(passed=1)
+
+
+def our_warnings(tree: Tree, warnings: list[str]) -> list[str]:
+    """
+    Leave out the links to other projects that Django's own lines cannot resolve
+    without a network.
+    """
+    ours = tree.git("diff", RELEASE_TAG, "--", "docs") + "".join(
+        (tree.path / path).read_text("utf-8")
+        for path in tree.git(
+            "ls-files", "--others", "--exclude-standard", "docs"
+        ).split()
+    )
+    added = "\n".join(
+        line for line in ours.splitlines() if not line.startswith(("-", " "))
+    )
+    kept = []
+    for warning in warnings:
+        link = re.search(r"(?:label|glossary|document|keyword|option): '(.*)'", warning)
+        if link:
+            if re.search(rf"[`<]{re.escape(link[1])}>?`", added):
+                kept.append(warning)
+        elif not re.search(r"intersphinx|inventor|external", warning):
+            kept.append(warning)
+    return kept

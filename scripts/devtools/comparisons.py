@@ -1,0 +1,123 @@
+"""Running other people's suites on stock Django and on the fork, test by test."""
+
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from xml.etree import ElementTree
+
+from devtools import release, suites
+from devtools.environments import environment
+from devtools.process import progress, run, stream
+from devtools.results import Tally, count_pytest
+from devtools.tree import Tree
+
+Outcomes = dict[str, str]
+
+# Each package with its version, and the options for its suite.
+SUITES = {
+    ("djangorestframework", "3.18.3"): [],
+    ("django-filter", "26.2"): ["--ds=tests.settings"],
+}
+PACKAGES = [
+    *(f"{name}=={version}" for name, version in SUITES),
+    *"django-taggit factory_boy pytest-django".split(),
+    # What the suites import.
+    *"dj-database-url inflection markdown psycopg[binary] pygments".split(),
+    *"pytz PyYAML requests uritemplate".split(),
+]
+
+
+def compare(tree: Tree, get_outcomes: Callable[[Path], Outcomes]) -> Tally:
+    """A test passes if it ends as on stock. One that stock lacks has to succeed."""
+    stock = get_outcomes(release.stock_tree(tree.series))
+    fork = get_outcomes(tree.path)
+    tally = Tally(failed=int("passed" not in stock.values()))
+    for name in sorted({*stock, *fork}):
+        expected, found = stock.get(name, "passed"), fork.get(name, "missing")
+        if expected != found:
+            print(f"{name}: {found}, instead of {expected}")
+            tally += Tally(failed=1)
+        else:
+            if found == "failed":
+                print(f"{name}: fails on stock too")
+            tally += Tally(passed=1) if found == "passed" else Tally(skipped=1)
+    return tally
+
+
+def read_junit(path: Path) -> Outcomes:
+    endings = {"error": "failed", "failure": "failed", "skipped": "skipped"}
+    return {
+        f"{case.get('classname')}.{case.get('name')}": next(
+            (endings[child.tag] for child in case if child.tag in endings), "passed"
+        )
+        for case in ElementTree.parse(path).iter("testcase")
+    }
+
+
+def read_unittest(output: str) -> Outcomes:
+    """Read the output of a run in one process, at verbosity 2."""
+    name = r"\w+ \(([\w.]+)\)"
+    patterns = {
+        "passed": rf"^{name}",
+        # The first line of a docstring may follow the name.
+        "skipped": rf"^{name}(?:\n(?!\w+ \().*)? \.\.\. skipped",
+        "failed": rf"^(?:ERROR|FAIL): {name}",
+    }
+    return {
+        test: outcome
+        for outcome, pattern in patterns.items()
+        for test in re.findall(pattern, output, re.MULTILINE)
+    }
+
+
+def get_source(python: Path, root: Path, name: str, version: str) -> Path:
+    folder = root / "build" / "packages" / f"{name}-{version}"
+    if not folder.exists():
+        progress(f"Downloading {folder.name}")
+        folder.parent.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            options = ["--no-deps", f"--no-binary={name}", f"--dest={scratch}"]
+            run(python, "-m", "pip", "download", *options, f"{name}=={version}")
+            release.unpack(next(Path(scratch).iterdir()), folder)
+    return folder
+
+
+def run_package_suites(tree: Tree) -> Tally:
+    root = tree.series.root
+    python = environment(root, "packages", PACKAGES)
+    tally = Tally()
+    for (name, version), options in SUITES.items():
+        source = get_source(python, root, name, version)
+
+        def get_outcomes(django: Path) -> Outcomes:
+            progress(f"Testing {name} on {os.path.relpath(django)}")
+            with tempfile.TemporaryDirectory() as scratch:
+                report = Path(scratch, "report.xml")
+                command = [str(python), "-m", "pytest", "-q", f"--junitxml={report}"]
+                stream(
+                    [*command, *options, "tests"], source, {"PYTHONPATH": str(django)}
+                )
+                return read_junit(report) if report.exists() else {}
+
+        tally += compare(tree, get_outcomes)
+    return tally
+
+
+def run_ecosystem(tree: Tree) -> Tally:
+    """Our tests of packages with composite keys."""
+    root = tree.series.root
+    command = [str(environment(root, "packages", PACKAGES)), "-m", "pytest", "-q"]
+    env = {"PYTHONPATH": str(tree.path)}
+    return count_pytest(*stream(command, root / "ecosystem", env))
+
+
+def run_gis(tree: Tree, backend: str) -> Tally:
+    def get_outcomes(django: Path) -> Outcomes:
+        progress(f"Testing GeoDjango on {os.path.relpath(django)}")
+        options = ["--verbosity=2", "--parallel=1", "gis_tests"]
+        output, _ = suites.call_runtests(tree.series.root, django, backend, options)
+        return read_unittest(output)
+
+    return compare(tree, get_outcomes)
