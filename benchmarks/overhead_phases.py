@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-seconds = {}
+seconds: dict[str, float] = {}
 
 
 @contextmanager

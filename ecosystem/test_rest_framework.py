@@ -22,7 +22,9 @@ def test_create(api, customers):
     data = {"tenant": customers[0].tenant_id, "code": "new", "name": "Cy"}
     response = api.post("/customers/", data)
     assert response.status_code == 201
-    assert response.json() == {"pk": [data["tenant"], "new"], **data}
+    # As on stock Django, the model's own key is a string that holds an array.
+    assert response.json() == {"pk": f'["{data["tenant"]}", "new"]', **data}
+    assert Customer.objects.get(pk=response.json()["pk"]).name == "Cy"
 
 
 def test_relation_is_an_array(api, customers):

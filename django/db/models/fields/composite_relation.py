@@ -60,7 +60,7 @@ class CompositeRelationMixin:
     def settle(self) -> None:
         key_resolution.settle(self)
 
-    def post_relation_ready(self) -> None:
+    def post_relation_ready(self: Any) -> None:
         if self.is_composite or not self.is_settled:
             key_resolution.install_member_descriptors(self)
 
