@@ -65,6 +65,12 @@ class CorrectnessTests(TestCase):
                 Typed.objects.filter(with_text__in=[(1, None)]), []
             )
 
+    def test_text_that_needs_quoting(self):
+        for text in ["NULL", " a ", "{a,b}", "a\\", '"', "\\u000"]:
+            with self.subTest(text):
+                Typed.objects.filter(pk=self.row.pk).update(text=text)
+                self.assertMatches("text", [(1, text), (1, "b")], [self.row])
+
     def test_collation(self):
         expected = Typed.objects.filter(caseless="ABC")
         self.assertMatches("caseless", [(1, "ABC")], expected)

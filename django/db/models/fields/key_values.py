@@ -110,6 +110,8 @@ def prepare_keys(
 ) -> list[Any]:
     """Return the keys that a row could have, prepared for the database."""
     rows = [key for key in keys if key is not None and None not in key]
+    if connection.features.interprets_empty_strings_as_nulls:
+        rows = [row for row in rows if "" not in row]
     columns = get_columns(rows, len(fields))
     is_changed = False
     for field, values in zip(fields, columns):
