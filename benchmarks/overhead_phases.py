@@ -1,6 +1,7 @@
 """
 A project without composite keys, at work. Before and after each phase it calls
-getppid(), where callgrind writes out its count. It prints each phase's CPU time.
+getppid(), where callgrind writes out its count. It prints each phase's CPU
+time.
 """
 
 import gc

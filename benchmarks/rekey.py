@@ -1,6 +1,6 @@
 """
-Change a key from id to (tenant, id) under many referring rows, by a migration and
-by hand-written SQL, and compare the two.
+Change a key from id to (tenant, id) under many referring rows, by a migration
+and by hand-written SQL, and compare the two.
 """
 
 import argparse
@@ -69,7 +69,8 @@ def by_migration(state: Any) -> None:
 
 
 def by_hand(state: Any) -> None:
-    # The schema editor adds what RunSQL would: a transaction, or SQLite's checks.
+    # The schema editor adds what RunSQL would: a transaction, or SQLite's
+    # checks.
     with connection.schema_editor() as editor:
         for sql in STATEMENTS[connection.vendor]:
             editor.execute(sql, None)

@@ -1,4 +1,6 @@
-"""The same change of key in hand-written SQL. It doesn't check the data first."""
+"""
+The same change of key in hand-written SQL. It doesn't check the data first.
+"""
 
 FOREIGN_KEY = "FOREIGN KEY (author_tenant, author_id) REFERENCES app_user (tenant, id)"
 DEFERRED = "DEFERRABLE INITIALLY DEFERRED"

@@ -140,7 +140,8 @@ class Contender:
     def delete(self) -> None:
         items = f"FROM {self.shape}_item WHERE quantity < %s"
         for table in (f"{self.shape}_part", f"{self.shape}_item_tags"):
-            # MariaDB turns the subquery into a join only in the multi-table form.
+            # MariaDB turns the subquery into a join only in the multi-table
+            # form.
             self.fetch(
                 f"DELETE {table * (self.vendor == 'mysql')} FROM {table} "
                 f"WHERE (item_tenant, item_code) IN (SELECT tenant, code {items})",

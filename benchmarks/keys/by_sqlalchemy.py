@@ -52,7 +52,8 @@ class Contender:
     def __init__(self, database: dict[str, Any]) -> None:
         dialect = DIALECTS[database["ENGINE"].rpartition(".")[2]]
         engine = sa.create_engine(f"{dialect}://", creator=lambda: connect(database))
-        # Like Django, it keeps its connection, and reads outside a transaction.
+        # Like Django, it keeps its connection, and reads outside a
+        # transaction.
         self.connection = engine.connect()
         self.roll_back()
         self.schemas = {shape: define(shape) for shape in COMPOSITE_SHAPES}

@@ -1,4 +1,6 @@
-"""One contender's process. It reads a request from each line, and answers it."""
+"""
+One contender's process. It reads a request from each line, and answers it.
+"""
 
 import gc
 import hashlib

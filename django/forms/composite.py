@@ -19,7 +19,9 @@ def get_composites(opts: Any) -> dict[str, Any]:
 
 
 def get_controlled_members(opts: Any) -> dict[Any, Any]:
-    """Map each member that has no input by default to the relation that sets it."""
+    """
+    Map each member that has no input by default to the relation that sets it.
+    """
     return {
         member: relation
         for relation in opts.composite_relations
@@ -104,7 +106,9 @@ def keep_locked_values(form: Any) -> None:
 
 
 def get_key_values(instance: Any) -> dict[Any, Any]:
-    """Return the members of an existing row's composite key, with their values."""
+    """
+    Return the members of an existing row's composite key, with their values.
+    """
     fields = () if instance._state.adding else get_key_fields(instance._meta)
     return {f: getattr(instance, f.attname) for f in fields if f.concrete}
 
@@ -144,7 +148,9 @@ def validate_relations_without_input(form: Any, exclude: Collection[str] = ()) -
 
 
 def assign_relations(form: Any, instance: Any, relations: Iterable[Any]) -> None:
-    """Set composite relations, once the members with their own inputs are set."""
+    """
+    Set composite relations, once the members with their own inputs are set.
+    """
     from django.db.models.fields.shared_members import SharedMemberError
 
     errors = {}
@@ -194,7 +200,9 @@ def assign_relation(form: Any, instance: Any, relation: Any) -> None:
 
 
 def adjust_exclusions(form: Any, exclude: set[str]) -> set[str]:
-    """Validate what a form's fields set: relations' members, and composites."""
+    """
+    Validate what a form's fields set: relations' members, and composites.
+    """
     opts = form.instance._meta
     for relation in opts.composite_relations:
         if relation.name not in exclude:
@@ -219,7 +227,9 @@ def get_uncleaned_names(form: Any) -> set[str]:
 
 
 def redirect_errors(form: Any, errors: Any) -> Any:
-    """Move the errors of members and composites to where the form shows them."""
+    """
+    Move the errors of members and composites to where the form shows them.
+    """
     opts = form.instance._meta
     places = {field.name: NON_FIELD_ERRORS for field in opts.composite_fields}
     for relation in opts.composite_relations:
@@ -235,7 +245,9 @@ def redirect_errors(form: Any, errors: Any) -> Any:
 
 
 def get_keyed_models(form: Any) -> tuple[Any, ...]:
-    """Return the models with composite keys in which the form is to add a row."""
+    """
+    Return the models with composite keys in which the form is to add a row.
+    """
     opts = form.instance._meta
     # With no input for the key, a child may be meant for a parent that exists.
     has_input = any(field.name in form.fields for field in get_key_fields(opts))
@@ -298,7 +310,9 @@ def exclude_parent_members(fk: Any, form: Any, fields: Any, exclude: Any) -> Any
 
 
 def key_to_text(queryset: Any, field_name: str | None, value: Any) -> Any:
-    """Return the text form of a composite key. Widgets take a tuple for a list."""
+    """
+    Return the text form of a composite key. Widgets take a tuple for a list.
+    """
     if queryset is None or not isinstance(value, (list, tuple)):
         return value
     opts = queryset.model._meta

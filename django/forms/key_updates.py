@@ -23,7 +23,9 @@ def get_new_values(instance: Any) -> dict[Any, Any]:
 
 
 def keep_unedited_key(form: Any) -> None:
-    """Undo the cleaning of untouched inputs, which may strip or round the key."""
+    """
+    Undo the cleaning of untouched inputs, which may strip or round the key.
+    """
     instance = form.instance
     if instance._state.adding or not instance._meta.updatable_pk:
         return
@@ -37,7 +39,9 @@ def keep_unedited_key(form: Any) -> None:
 
 
 def is_left_to_cascade(form: Any, relation: Any) -> bool:
-    """Return whether relation is untouched, but shares a member of a new key."""
+    """
+    Return whether relation is untouched, but shares a member of a new key.
+    """
     new_key = get_new_values(form.instance)
     return (
         not new_key.keys().isdisjoint(relation.shared_fields)
@@ -92,7 +96,8 @@ def save_with_new_key(form: Any) -> None:
 
     instance = form.instance
     with transaction.atomic(router.db_for_write(type(instance), instance=instance)):
-        # The chosen objects may hold the old key. Their links follow like the rest.
+        # The chosen objects may hold the old key. Their links follow like the
+        # rest.
         new_key = stored.withdraw_new_key(instance)
         try:
             form._save_m2m()

@@ -1,4 +1,6 @@
-"""A railway with several operators, each numbering its own trains and passengers."""
+"""
+A railway with several operators, each numbering its own trains and passengers.
+"""
 
 from django.db import models
 

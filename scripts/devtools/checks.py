@@ -18,7 +18,9 @@ TYPED_FOLDERS = ["benchmarks", "example", "scripts"]
 def lint(
     tree: Tree, folder: Path, paths: Sequence[str], typed: Sequence[str | Path]
 ) -> Tally:
-    """Check the style of paths in folder, and the types of our files in Django."""
+    """
+    Check the style of paths in folder, and the types of our files in Django.
+    """
     root = tree.series.root
     python = environment(root, "lint", LINTERS)
     commands = [
@@ -70,8 +72,8 @@ def build_docs(tree: Tree, target: Path, *options: str) -> Tally:
 
 def our_warnings(tree: Tree, warnings: list[str]) -> list[str]:
     """
-    Leave out the links to other projects that Django's own lines cannot resolve
-    without a network.
+    Leave out the links to other projects that Django's own lines cannot
+    resolve without a network.
     """
     ours = tree.git("diff", RELEASE_TAG, "--", "docs") + "".join(
         (tree.path / path).read_text("utf-8")

@@ -1,4 +1,6 @@
-"""Running other people's suites on stock Django and on the fork, test by test."""
+"""
+Running other people's suites on stock Django and on the fork, test by test.
+"""
 
 import os
 import re
@@ -30,7 +32,9 @@ PACKAGES = [
 
 
 def compare(tree: Tree, get_outcomes: Callable[[Path], Outcomes]) -> Tally:
-    """A test passes if it ends as on stock. One that stock lacks has to succeed."""
+    """
+    A test passes if it ends as on stock. One that stock lacks has to succeed.
+    """
     stock = get_outcomes(release.stock_tree(tree.series))
     fork = get_outcomes(tree.path)
     tally = Tally(failed=int("passed" not in stock.values()))

@@ -1,4 +1,6 @@
-"""Build and install the wheel, then inspect a database and query it, read-only."""
+"""
+Build and install the wheel, then inspect a database and query it, read-only.
+"""
 
 import argparse
 import json

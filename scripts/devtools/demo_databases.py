@@ -40,7 +40,8 @@ def from_file(path: Path) -> Source:
 
 
 def copy(source: Source, path: Path) -> None:
-    # Unlike a copy of the file, a backup has what is still in the write-ahead log.
+    # Unlike a copy of the file, a backup has what is still in the write-ahead
+    # log.
     with (
         closing(sqlite3.connect(source.settings["NAME"], uri=True)) as original,
         closing(sqlite3.connect(path)) as duplicate,

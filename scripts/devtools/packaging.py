@@ -1,4 +1,6 @@
-"""The wheel's contents: the pinned Django distribution with the series applied."""
+"""
+The wheel's contents: the pinned Django distribution with the series applied.
+"""
 
 import shutil
 from importlib import metadata

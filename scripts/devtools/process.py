@@ -48,7 +48,9 @@ def run(
 def stream(
     command: Sequence[str | Path], cwd: Path, env: Mapping[str, str] | None = None
 ) -> tuple[str, int]:
-    """Run a command, showing its output as it comes. Return it and the status."""
+    """
+    Run a command, showing its output as it comes. Return it and the status.
+    """
     output = bytearray()
     with subprocess.Popen(
         command,

@@ -1,4 +1,6 @@
-"""The series as the repository stores it: series.toml, patches and new files."""
+"""
+The series as the repository stores it: series.toml, patches and new files.
+"""
 
 import json
 import shutil
@@ -64,7 +66,9 @@ class Series:
         return [MANIFEST, *(stage.patch for stage in self.stages), *self.files]
 
     def manifest_with(self, stages: list[Stage]) -> str:
-        """Return series.toml with other stages and the same release section."""
+        """
+        Return series.toml with other stages and the same release section.
+        """
         head = (self.root / MANIFEST).read_text("utf-8").split("\n[[stage]]")[0]
         tables = [head.rstrip("\n") + "\n"]
         for stage in stages:

@@ -30,7 +30,9 @@ ORM_APPS = """
 
 
 def obeying_permissions() -> list[str]:
-    """A command prefix under which root can run the tests of file permissions."""
+    """
+    A command prefix under which root can run the tests of file permissions.
+    """
     if hasattr(os, "geteuid") and os.geteuid() == 0 and shutil.which("setpriv"):
         dropped = "-dac_override,-dac_read_search"
         return ["setpriv", f"--bounding-set={dropped}", f"--inh-caps={dropped}"]

@@ -48,7 +48,9 @@ class Tree:
 
     @property
     def record(self) -> dict[str, Any]:
-        """The commit and the repository's files at the last assemble or save."""
+        """
+        The commit and the repository's files at the last assemble or save.
+        """
         if not self._record.exists():
             raise ToolError(
                 f"{self.path} was not fully assembled. Move away what you need "
@@ -95,7 +97,8 @@ class Tree:
                 self.series.apply(stage, self.path)
                 self.commit(stage.name, self.series.read_patch(stage)[0])
         except BaseException:
-            # What a failed stage left behind must not pass for the user's edits.
+            # What a failed stage left behind must not pass for the user's
+            # edits.
             self.git("reset", "--quiet", "--hard")
             self.git("clean", "--quiet", "--force", "-d")
             self.write_record({})

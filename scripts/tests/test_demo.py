@@ -57,7 +57,9 @@ def path(tmp_path):
 
 @contextmanager
 def serving(*args):
-    """Log in to the demo's admin. Yield a function that gets or posts a page."""
+    """
+    Log in to the demo's admin. Yield a function that gets or posts a page.
+    """
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = [ROOT / "scripts" / "demo", "--serve", f"--port={port}", *args]

@@ -1,4 +1,6 @@
-"""Using the admin's pages. This imports no model, so other apps can share it."""
+"""
+Using the admin's pages. This imports no model, so other apps can share it.
+"""
 
 from collections import defaultdict
 from html.parser import HTMLParser
@@ -8,7 +10,9 @@ from django.urls import reverse
 
 
 class Page(HTMLParser):
-    """A page's links, and what a browser would send for its untouched inputs."""
+    """
+    A page's links, and what a browser would send for its untouched inputs.
+    """
 
     def __init__(self, response):
         super().__init__()

@@ -63,7 +63,9 @@ class TextFormTests(SimpleTestCase):
     @seeded
     @given(st.data())
     def test_round_trip(self, data):
-        """Since the text gives the key back, different keys can't share one."""
+        """
+        Since the text gives the key back, different keys can't share one.
+        """
         kinds = st.sampled_from(
             [
                 (models.TextField(), awkward_text | st.text()),

@@ -11,7 +11,9 @@ PARENT = "CREATE TABLE parent (b int NOT NULL, a int NOT NULL, PRIMARY KEY (a, b
 class OutputTests(LegacyTestCase):
     @contextmanager
     def inspecting(self, script):
-        """Yield the output, which must pass the checks and read each keyed table."""
+        """
+        Yield the output, which must pass the checks and read each keyed table.
+        """
         with empty_database("legacy") as database:
             run_script(database, script.replace('"', database.ops.quote_name("a")[0]))
             source = inspect(database)

@@ -41,7 +41,10 @@ class MondialTests(LegacyTestCase):
         self.check(self.database)
 
     def get_expected(self, relation, fields):
-        """Return the fields and the target's key of each row, joined in plain SQL."""
+        """
+        Return the fields and the target's key of each row, joined in plain
+        SQL.
+        """
         quote = self.database.ops.quote_name
         table = relation.model._meta.db_table
         with self.database.cursor() as cursor:

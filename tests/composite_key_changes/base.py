@@ -77,7 +77,9 @@ class KeyChangeTestCase(MigrationTestCase):
 
     @contextmanager
     def rekeying(self, before, after, populate, questioner=None):
-        """Migrate forwards for the block, then back. The references must last."""
+        """
+        Migrate forwards for the block, then back. The references must last.
+        """
         expected = {}
 
         def fill():

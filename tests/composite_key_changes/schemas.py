@@ -8,7 +8,9 @@ from .base import auto_member, key, labelled
 
 
 def tenants(user_key=None, shared=False, post_key=None, **user_fields):
-    """A user with every kind of referrer. The key is id unless members are given."""
+    """
+    A user with every kind of referrer. The key is id unless members are given.
+    """
 
     def keyed(members):
         return {"pk": key(*members), "id": auto_member()} if members else {}

@@ -1,4 +1,6 @@
-"""Random sequences of key changes. Set KEY_CHANGE_SEEDS to try more of them."""
+"""
+Random sequences of key changes. Set KEY_CHANGE_SEEDS to try more of them.
+"""
 
 import os
 import random
@@ -52,7 +54,9 @@ def describe(keys, sharing):
 
 
 def choose_keys(rng, keys):
-    """Change some keys. A change between two single columns is AlterField's."""
+    """
+    Change some keys. A change between two single columns is AlterField's.
+    """
     keys = dict(keys)
     for name in rng.sample(sorted(PARENTS), rng.randint(1, 2)):
         new = choose_key(rng, name)

@@ -63,7 +63,8 @@ class Account(AbstractBaseUser, PermissionsMixin):
     email = models.EmailField(unique=True)
     is_active = models.BooleanField(default=True)
     person = models.ForeignKey(Person, models.CASCADE, enclosed_fields=("tenant", None))
-    # The default names are those of the user model that this one is swapped for.
+    # The default names are those of the user model that this one is swapped
+    # for.
     groups = models.ManyToManyField(Group, related_name="composite_accounts")
     user_permissions = models.ManyToManyField(
         Permission, related_name="composite_accounts"

@@ -65,7 +65,9 @@ def describe_table(cursor, table):
 
 
 class MigrationTestCase(TransactionTestCase):
-    """Runs what makemigrations writes for successive versions of some models."""
+    """
+    Runs what makemigrations writes for successive versions of some models.
+    """
 
     available_apps = ["composite_migrations"]
     maxDiff = None
@@ -118,7 +120,9 @@ class MigrationTestCase(TransactionTestCase):
         return detector.changes(self.graph)
 
     def write(self, definitions, questioner=None):
-        """Add the detected migrations to the graph. Return their keys in order."""
+        """
+        Add the detected migrations to the graph. Return their keys in order.
+        """
         new = [
             m for found in self.detect(definitions, questioner).values() for m in found
         ]
@@ -164,7 +168,9 @@ class MigrationTestCase(TransactionTestCase):
         return [sql for sql in editor.collected_sql if not sql.startswith("--")]
 
     def get_fresh_schema(self, definitions):
-        """Return the schema of the models when they're created from nothing."""
+        """
+        Return the schema of the models when they're created from nothing.
+        """
         with connection.schema_editor() as editor:
             for created in make_state(definitions).apps.get_models():
                 if not created._meta.proxy:

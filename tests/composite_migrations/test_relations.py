@@ -149,7 +149,9 @@ class FieldTests(MigrationTestCase):
 
 class UniqueTargetTests(MigrationTestCase):
     def get_keys(self, label):
-        """Yield the options, the fields and the to_field of each kind of key."""
+        """
+        Yield the options, the fields and the to_field of each kind of key.
+        """
         unique = models.UniqueConstraint(fields=["x", "y"], name=f"cm_{label[2:]}")
         yield {}, {"key": CompositeField("x", "y", unique=True)}, "key"
         yield {"unique_together": {("x", "y")}}, {}, ("y", "x")

@@ -1,4 +1,6 @@
-"""The SQL for Oracle 19c, made without a server. It has not been run on one."""
+"""
+The SQL for Oracle 19c, made without a server. It has not been run on one.
+"""
 
 import re
 import unittest
@@ -143,8 +145,8 @@ class OracleTests(SimpleTestCase):
         introspection.table_names = lambda *args, **kwargs: []
         introspection.get_constraints = lambda *args: {}
         statements = self.collect(lambda editor: migration.apply(state, editor, True))
-        # Oracle has no UPDATE ... FROM, no AS before a table's alias, and one kind
-        # of change in each ALTER TABLE.
+        # Oracle has no UPDATE ... FROM, no AS before a table's alias, and one
+        # kind of change in each ALTER TABLE.
         self.assertEqual(
             [sql.replace('"', "") for sql in hide_names(statements)],
             [

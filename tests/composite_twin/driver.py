@@ -123,7 +123,8 @@ class Driver:
         if kind == "query":
             model, path, score = args
             rows = self.objects(model).filter(score__lte=score)
-            # NOT IN has no rows once its list has a NULL, but only for one column.
+            # NOT IN has no rows once its list has a NULL, but only for one
+            # column.
             return (
                 rows
                 if path == "pk"

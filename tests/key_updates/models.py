@@ -60,7 +60,9 @@ class Seat(models.Model):
 
 
 class Ticket(models.Model):
-    """A diamond: it's reached from its train directly and through its seats."""
+    """
+    A diamond: it's reached from its train directly and through its seats.
+    """
 
     train = models.ForeignKey(Train, models.CASCADE)
     seat = models.ForeignKey(
@@ -86,7 +88,9 @@ class Member(Updatable):
 
 
 class Post(models.Model):
-    """Its key holds a member of its relations, which don't hold all of the key."""
+    """
+    Its key holds a member of its relations, which don't hold all of the key.
+    """
 
     pk = models.CompositePrimaryKey("site", "id")
     site = models.IntegerField()

@@ -122,7 +122,8 @@ class TransactionTests(TransactionTestCase):
                 except DatabaseError as error:
                     outcomes.append(type(error))
 
-        # The default SQLite database is in memory, where nothing waits for a lock.
+        # The default SQLite database is in memory, where nothing waits for a
+        # lock.
         with empty_database("race") as database:
             with database.schema_editor() as editor:
                 editor.create_model(Pair)
@@ -134,7 +135,8 @@ class TransactionTests(TransactionTestCase):
                 pair.b = 3
                 pair.save(update_pk=True)
                 won.set()
-                # Let the other run into the lock. The outcome is the same if it's late.
+                # Let the other run into the lock. The outcome is the same if
+                # it's late.
                 time.sleep(0.3)
             thread.join()
             self.assertEqual(outcomes, [Pair.NotUpdated])

@@ -18,7 +18,9 @@ def quote_if_composite(key: Any) -> Any:
 
 
 def split_keys(field: Any, text: str) -> list[str]:
-    """Split a comma-separated list of field's values, which may hold commas."""
+    """
+    Split a comma-separated list of field's values, which may hold commas.
+    """
     return group_members(field, text.split(SEPARATOR))
 
 
@@ -28,7 +30,9 @@ def group_members(field: Any, members: Iterable[str]) -> list[str]:
 
 
 def leads_to_member(field: Any, next_names: Sequence[str]) -> bool:
-    """Return whether a lookup goes on from a composite to one of its members."""
+    """
+    Return whether a lookup goes on from a composite to one of its members.
+    """
     if not field.is_composite or field.is_relation or not next_names:
         return False
     return bool(field.has_member(next_names[0]))
@@ -141,7 +145,9 @@ def expand_fieldsets(fieldsets: Any, form: Any, readonly_fields: Any) -> Any:
 
 
 def render_key_inputs(context: Any, save_as: bool) -> list[str]:
-    """Return hidden inputs for the read-only keys, which "Save as new" needs."""
+    """
+    Return hidden inputs for the read-only keys, which "Save as new" needs.
+    """
     if not save_as:
         return []
     forms = [context["adminform"].form]

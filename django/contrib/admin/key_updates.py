@@ -15,11 +15,14 @@ def save_with_new_key(
     formsets: Any,
     new_key: dict[str, Any],
 ) -> None:
-    """Save obj, which has its old key, and give it and its history the new one."""
+    """
+    Save obj, which has its old key, and give it and its history the new one.
+    """
     from django.contrib.admin.models import LogEntry
     from django.contrib.admin.options import get_content_type_for_model
 
-    # What the forms hold refers to the old key. Once saved, it follows like the rest.
+    # What the forms hold refers to the old key. Once saved, it follows like
+    # the rest.
     model_admin.save_related(request, form, formsets, True)
     history = LogEntry.objects.filter(
         content_type=get_content_type_for_model(obj), object_id=str(obj.pk)

@@ -20,7 +20,9 @@ class Reference:
 
 
 class GenericLookup(Lookup):
-    """Compare the content type and the object ID with those of some objects."""
+    """
+    Compare the content type and the object ID with those of some objects.
+    """
 
     def check_object(self, obj: Any) -> None:
         field = self.lhs.output_field

@@ -8,7 +8,9 @@ from django.db.models import UniqueConstraint
 
 
 def get_member_names(field: Any) -> list[str]:
-    """Return the names that a composite, or a relation's enclosed_fields, lists."""
+    """
+    Return the names that a composite, or a relation's enclosed_fields, lists.
+    """
     if field.is_relation:
         return list(filter(None, getattr(field, "enclosed_fields", None) or ()))
     return list(field.field_names) if field.is_composite else []
@@ -25,7 +27,9 @@ def get_declaring_name(fields: dict[str, Any], name: str) -> str | None:
 
 
 def with_members(fields: dict[str, Any], names: Iterable[str]) -> set[str]:
-    """Return the declared fields that the named ones consist of, at any depth."""
+    """
+    Return the declared fields that the named ones consist of, at any depth.
+    """
     found: set[str] = set()
     pending = list(names)
     while pending:
@@ -37,7 +41,9 @@ def with_members(fields: dict[str, Any], names: Iterable[str]) -> set[str]:
 
 
 def get_target_names(relation: Any, target_fields: dict[str, Any]) -> list[str]:
-    """Return the names that relation points at if that's a composite, or []."""
+    """
+    Return the names that relation points at if that's a composite, or [].
+    """
     names = [name for name in getattr(relation, "to_fields", ()) if name is not None]
     if not hasattr(relation, "enclosed_fields"):
         return []
@@ -49,7 +55,9 @@ def get_target_names(relation: Any, target_fields: dict[str, Any]) -> list[str]:
 
 
 def get_target_key(state: Any, model_key: tuple[str, str], relation: Any) -> Any:
-    """Return the key of the concrete model that relation points at, or None."""
+    """
+    Return the key of the concrete model that relation points at, or None.
+    """
     key = resolve_relation(relation.remote_field.model, *model_key)
     if key not in state.models:
         return None
@@ -58,7 +66,9 @@ def get_target_key(state: Any, model_key: tuple[str, str], relation: Any) -> Any
 
 
 def is_composite(state: Any, model_key: tuple[str, str], field: Any) -> bool:
-    """Unlike the field's flag, this also holds for a relation that's not bound."""
+    """
+    Unlike the field's flag, this also holds for a relation that's not bound.
+    """
     seen = set()
     while not field.is_composite:
         if not hasattr(field, "enclosed_fields") or id(field) in seen:

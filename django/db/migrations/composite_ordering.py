@@ -1,4 +1,6 @@
-"""The order that composite fields and relations impose on detected operations."""
+"""
+The order that composite fields and relations impose on detected operations.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -62,7 +64,9 @@ class CompositeOrdering:
                     self.operations.setdefault(key, []).append(operation)
 
     def get_pairs(self) -> Iterator[tuple[Any, str, Any]]:
-        """Yield (operation, app label, operation of that app to run before it)."""
+        """
+        Yield (operation, app label, operation of that app to run before it).
+        """
         for key, generated in self.operations.items():
             for operation in generated:
                 for other_key, other in self.get_requirements(key, operation):
@@ -110,7 +114,9 @@ class CompositeOrdering:
     def providing(
         self, key: ModelKey, names: Iterable[str]
     ) -> Iterator[tuple[ModelKey, Any]]:
-        """Yield the operations that make the named fields what they're to be."""
+        """
+        Yield the operations that make the named fields what they're to be.
+        """
         names = with_members(self.new_state.models[key].fields, names)
         if names:
             yield from self.find(key, operations.CreateModel)
@@ -150,7 +156,9 @@ class CompositeOrdering:
                 yield target, operation
 
     def is_unconstrained_removal(self, app_label: str, operation: Any) -> bool:
-        """Whether operation removes a field that no index or constraint names."""
+        """
+        Whether operation removes a field that no index or constraint names.
+        """
         key = app_label, getattr(operation, "model_name_lower", "")
         if not (
             isinstance(operation, operations.RemoveField)
@@ -172,7 +180,9 @@ class CompositeOrdering:
     def releasing(
         self, key: ModelKey, name: str, owner: ModelKey
     ) -> Iterator[tuple[ModelKey, Any]]:
-        """Yield the operations after which a field no longer uses what it did."""
+        """
+        Yield the operations after which a field no longer uses what it did.
+        """
         yield from self.find(
             key, (operations.RemoveField, operations.AlterField), [name]
         )

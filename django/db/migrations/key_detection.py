@@ -46,7 +46,9 @@ def get_options(relation: Any) -> dict[str, Any]:
 
 
 class KeyChange:
-    """One model's change of key, with the fields and relations that go with it."""
+    """
+    One model's change of key, with the fields and relations that go with it.
+    """
 
     def __init__(self, autodetector: Any, model_key: ModelKey) -> None:
         self.autodetector = autodetector
@@ -95,7 +97,9 @@ class KeyChange:
         return before != self.describe(self.fields, {})
 
     def generate(self) -> None:
-        """Add the operation, and take its fields away from the other operations."""
+        """
+        Add the operation, and take its fields away from the other operations.
+        """
         detector = self.autodetector
         app_label, model_name = self.model_key
         old_fields = {self.old_names.get(n, n): f for n, f in self.old_fields.items()}
@@ -145,7 +149,9 @@ class KeyChange:
         self.fields[name] = key
 
     def get_affected(self) -> set[ModelKey]:
-        """Return the models whose keys change with this one, by their new names."""
+        """
+        Return the models whose keys change with this one, by their new names.
+        """
         detector = self.autodetector
         before = get_dependents(detector.from_state, self.old_key)
         return {
@@ -180,7 +186,9 @@ def get_renamed_state(autodetector: Any) -> Any:
 def get_kept_relations(
     autodetector: Any, target: ModelKey
 ) -> Iterator[tuple[ModelKey, str, Any, Any]]:
-    """Yield (model, name, old field, new field) for each lasting foreign key."""
+    """
+    Yield (model, name, old field, new field) for each lasting foreign key.
+    """
     old_relations = autodetector.renamed_state.relations.get(
         get_old_key(autodetector, target), {}
     )
@@ -217,8 +225,8 @@ def generate_key_changes(autodetector: Any) -> list[KeyChange]:
             for key, name, old, new in get_kept_relations(autodetector, target):
                 label = ".".join([*key, name])
                 steps.setdefault(label, []).append((change, old, new))
-    # A relation's options fit one version of its target's key, so they change in
-    # the same step. Between two steps, it has columns of its own.
+    # A relation's options fit one version of its target's key, so they change
+    # in the same step. Between two steps, it has columns of its own.
     for label, (*earlier, (last, old, new)) in steps.items():
         options = get_options(old)
         if earlier and options["enclosed_fields"]:

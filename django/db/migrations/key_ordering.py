@@ -86,7 +86,9 @@ class KeyOrdering:
         }
 
     def depend_on_referring_apps(self, change: KeyChange) -> None:
-        """Their tables must be in the state, also in reverse and in sqlmigrate."""
+        """
+        Their tables must be in the state, also in reverse and in sqlmigrate.
+        """
         kind = self.dependency_class.Type.CREATE
         change.operation._auto_deps += [
             self.dependency_class(*key, None, kind)
@@ -121,7 +123,9 @@ class KeyOrdering:
                     yield step
 
     def get_related(self, change: KeyChange) -> Iterator[tuple[Step, bool]]:
-        """Yield (step, whether it comes before the change) for what it touches."""
+        """
+        Yield (step, whether it comes before the change) for what it touches.
+        """
         state = self.autodetector.to_state
         affected = change.get_affected()
         involved = affected | self.get_referring_models(change)

@@ -62,8 +62,8 @@ def alter_with_references(
     operation: Any, editor: Any, states: tuple[Any, Any], old: Any, new: Any
 ) -> bool:
     """
-    Alter a field together with the composite relations that depend on it. Return
-    False, having done nothing, if alter_field() can do the work alone.
+    Alter a field together with the composite relations that depend on it.
+    Return False, having done nothing, if alter_field() can do the work alone.
     """
     if not may_move_references(old, new, states[1], editor.connection):
         return False
@@ -147,8 +147,8 @@ def check_ahead(
     app_label: str, editor: Any, steps: Iterable[tuple[Any, Any]], start: Any
 ) -> None:
     """
-    Check the data for a migration's key changes before its first operation. steps
-    has each operation that's to run, with the state that it leads to.
+    Check the data for a migration's key changes before its first operation.
+    steps has each operation that's to run, with the state that it leads to.
     """
     from django.db.migrations import operations
 
@@ -180,9 +180,9 @@ def needs_checking_ahead(migration: Any, editor: Any) -> bool:
 
 def order_for_reversal(full_plan: Any, plan: Any) -> Any:
     """
-    Put the migrations to unapply last, in the opposite order of their reversal.
-    Keys are followed into other apps' tables, so the state must have everything
-    that's still applied.
+    Put the migrations to unapply last, in the opposite order of their
+    reversal. Keys are followed into other apps' tables, so the state must have
+    everything that's still applied.
     """
     fields = (
         field

@@ -1,4 +1,6 @@
-"""What makemigrations says about the things that a key change can't preserve."""
+"""
+What makemigrations says about the things that a key change can't preserve.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +8,8 @@ from django.apps import apps
 
 
 def get_generic_references() -> list[str]:
-    # Migrations don't record generic foreign keys, so the real models are asked.
+    # Migrations don't record generic foreign keys, so the real models are
+    # asked.
     found = [
         f"{model._meta.label}.{field.fk_field}"
         for model in apps.get_models()

@@ -38,7 +38,9 @@ def get_attnames(
 
 
 def rename_members(field: Any, names: dict[str, str]) -> Any:
-    """Return a composite or a relation with its members renamed, or field itself."""
+    """
+    Return a composite or a relation with its members renamed, or field itself.
+    """
     if names.keys().isdisjoint(get_member_names(field)):
         return field
     # The migration that the field came from must keep its own version.
@@ -98,7 +100,10 @@ def rename_in_model(state: Any, model_key: ModelKey, names: dict[str, str]) -> N
 
 
 class MemberRename:
-    """Make one of these before a field is renamed in state, and finish() it after."""
+    """
+    Make one of these before a field is renamed in state, and finish() it
+    after.
+    """
 
     def __init__(
         self, state: Any, model_key: ModelKey, old_name: str, new_name: str

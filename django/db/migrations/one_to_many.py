@@ -11,7 +11,9 @@ def has_single_owners(field: Any) -> bool:
 
 
 def check_single_owners(editor: Any, old: Any, new: Any) -> None:
-    """Raise IntegrityError if old's rows don't allow it to become one-to-many."""
+    """
+    Raise IntegrityError if old's rows don't allow it to become one-to-many.
+    """
     if editor.collect_sql or not has_single_owners(new):
         return
     if not old.many_to_many or has_single_owners(old):

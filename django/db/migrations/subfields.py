@@ -1,6 +1,7 @@
 """
-A migration freezes a composite's subfields inside it. In the state they're fields
-of the model, which the composite only names, so that every operation applies.
+A migration freezes a composite's subfields inside it. In the state they're
+fields of the model, which the composite only names, so that every operation
+applies.
 """
 
 from collections.abc import Iterator
@@ -23,7 +24,9 @@ def with_subfields(composite: Any, subfields: Any) -> Any:
 
 
 def unfold(fields: Any, has_members: bool = False) -> Any:
-    """Put each composite's frozen subfields before it, unless they're there."""
+    """
+    Put each composite's frozen subfields before it, unless they're there.
+    """
     if not any(is_managing(field) and field.get_templates() for _, field in fields):
         return fields
     unfolded = []
@@ -56,7 +59,9 @@ def fold(fields: Any) -> Any:
 
 
 def get_default_from_composite(fields: dict[str, Any], name: str) -> Any:
-    """Return a value for the existing rows of a new member, or NOT_PROVIDED."""
+    """
+    Return a value for the existing rows of a new member, or NOT_PROVIDED.
+    """
     for label, field in fields.items():
         if is_managing(field) and name in field.field_names and callable(field.default):
             if field.has_default():
@@ -68,7 +73,9 @@ def get_default_from_composite(fields: dict[str, Any], name: str) -> Any:
 
 
 def find_renamed_composites(autodetector: Any) -> Iterator[tuple[Any, str, str]]:
-    """Yield (model key, old name, new name) for a composite and for each member."""
+    """
+    Yield (model key, old name, new name) for a composite and for each member.
+    """
     removed = autodetector.old_field_keys - autodetector.new_field_keys
     for *key, name in sorted(autodetector.new_field_keys - autodetector.old_field_keys):
         app_label, model_name = key

@@ -1,4 +1,6 @@
-"""Saving the relations that were assigned to an instance but aren't in its row."""
+"""
+Saving the relations that were assigned to an instance but aren't in its row.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

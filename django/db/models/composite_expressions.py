@@ -29,7 +29,9 @@ class Row(Tuple):
 
 
 class RowList(Tuple):
-    """The right side of an "in" lookup, when some of its keys are expressions."""
+    """
+    The right side of an "in" lookup, when some of its keys are expressions.
+    """
 
     @classmethod
     def from_keys(cls, lhs: Any, keys: Iterable[Any]) -> "RowList":
@@ -50,7 +52,9 @@ class RowList(Tuple):
 
 
 class RowIdentity(Func):
-    """One value that's equal for two rows exactly when all their members are."""
+    """
+    One value that's equal for two rows exactly when all their members are.
+    """
 
     output_field = TextField()
 
@@ -103,7 +107,8 @@ def is_masked(expression: Any) -> bool:
 def aggregate_masked_lookups(having: Any) -> Any:
     """
     A nullable relation is grouped by expressions, so HAVING can't see its
-    columns. A lookup on it has one result for a whole group, which MAX() finds.
+    columns. A lookup on it has one result for a whole group, which MAX()
+    finds.
     """
     template = "MAX(CASE WHEN %(expressions)s THEN 1 ELSE 0 END) = 1"
     replacements = {
@@ -168,7 +173,9 @@ def split_value(field: Any, value: Any, query: Any) -> Sequence[Any]:
 
 
 def expand_references(model: Any, expressions: Iterable[Any]) -> Iterator[Any]:
-    """Replace each F() of a composite, ordered or not, with those of its members."""
+    """
+    Replace each F() of a composite, ordered or not, with those of its members.
+    """
     for expression in expressions:
         is_ordered = isinstance(expression, OrderBy)
         reference = expression.expression if is_ordered else expression

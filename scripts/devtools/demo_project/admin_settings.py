@@ -1,4 +1,6 @@
-"""The admin on one app. The admin's own tables have a database to themselves."""
+"""
+The admin on one app. The admin's own tables have a database to themselves.
+"""
 
 import os
 import secrets

@@ -1,4 +1,6 @@
-"""Show a few queries across the composite relations of the inspected models."""
+"""
+Show a few queries across the composite relations of the inspected models.
+"""
 
 import inspect
 import textwrap
@@ -74,7 +76,8 @@ def main() -> None:
         f"{len(models)} models, {keys} composite primary keys, "
         f"{len(relations)} composite relations.\n"
     )
-    # A table without a key has an automatic one, which its rows cannot be read by.
+    # A table without a key has an automatic one, which its rows cannot be read
+    # by.
     with connection.cursor() as cursor:
         get_key = connection.introspection.get_primary_key_columns
         usable = [

@@ -1,1 +1,4 @@
-"""PostgreSQL, with the defaults that a third-party backend inherits from the fork."""
+"""
+PostgreSQL, with the defaults that a third-party backend inherits from the
+fork.
+"""

@@ -97,7 +97,8 @@ class Schema:
             relation = Relation(
                 table, target, [members[c] for c in key], key, constraint
             )
-            # A column has one field, and a repeated constraint needs no second.
+            # A column has one field, and a repeated constraint needs no
+            # second.
             identity = (target.name, *key) if relation.is_composite else ()
             found[(*relation.columns, *identity)] = relation
         position = list(table.rows).index
@@ -189,7 +190,9 @@ class Schema:
         return {"to_field": names if relation.is_composite else names[0]}
 
     def get_field_type(self, table: Table, column: str) -> tuple[str, Any, list[str]]:
-        """Return the type, options and notes of a column that's no relation."""
+        """
+        Return the type, options and notes of a column that's no relation.
+        """
         field_type, options, notes = self._get_declared_type(table, column)
         for relation in self.get_composite_relations(table):
             if column in relation.columns:

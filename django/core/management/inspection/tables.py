@@ -58,7 +58,9 @@ class Table:
             self.notes.append(NO_KEY_NOTE)
 
     def find_key(self, columns: tuple[str, ...]) -> list[str] | None:
-        """Return the primary or unique key of just these columns, in its order."""
+        """
+        Return the primary or unique key of just these columns, in its order.
+        """
         keys = [self.primary_key, *self.unique_keys]
         return next((key for key in keys if set(key) == set(columns)), None)
 

@@ -15,11 +15,16 @@ from django.db.models.fields.composite_relation_checks import (
 
 
 class CompositeForeignKeyStatement(Statement):
-    """When deferred, it runs last: the key that it refers to may be deferred too."""
+    """
+    When deferred, it runs last: the key that it refers to may be deferred too.
+    """
 
 
 def get_constraint_columns(relation: Any) -> tuple[list[str], list[str]]:
-    """Return both sides' columns in the order of the target's index, as MySQL needs."""
+    """
+    Return both sides' columns in the order of the target's index, as MySQL
+    needs.
+    """
     members = dict(relation.reverse_related_fields)
     keys = get_unique_keys(relation.target_field.model._meta)
     exact = [key for key in keys if set(key) == set(members)]
@@ -29,7 +34,9 @@ def get_constraint_columns(relation: Any) -> tuple[list[str], list[str]]:
 
 @contextmanager
 def defaults_on_members(relation: Any) -> Iterator[None]:
-    """Lend the relation's default to its auxiliary fields, to fill existing rows."""
+    """
+    Lend the relation's default to its auxiliary fields, to fill existing rows.
+    """
     if relation.has_default():
         default = relation.to_python(relation.get_default())
         for field, value in zip(
@@ -45,7 +52,9 @@ def defaults_on_members(relation: Any) -> Iterator[None]:
 
 
 class CompositeRelationSchemaMixin(CompositeSchemaMixin):
-    """The part of BaseDatabaseSchemaEditor that handles composite foreign keys."""
+    """
+    The part of BaseDatabaseSchemaEditor that handles composite foreign keys.
+    """
 
     def _has_composite_fk(self: Any, field: Any) -> bool:
         return bool(
@@ -86,7 +95,9 @@ class CompositeRelationSchemaMixin(CompositeSchemaMixin):
         )
 
     def _composite_fks_sql(self: Any, model: Any) -> list[Any]:
-        """Return the constraints for CREATE TABLE, and defer those that can wait."""
+        """
+        Return the constraints for CREATE TABLE, and defer those that can wait.
+        """
         statements = [
             self._create_composite_fk_sql(model, field)
             for field in model._meta.local_fields
@@ -106,7 +117,8 @@ class CompositeRelationSchemaMixin(CompositeSchemaMixin):
         expected = str(statement.parts["name"])
         columns = statement.parts["column"].columns
         names = self._constraint_names(model, columns, foreign_key=True)
-        # Several relations may use the same columns, and a rename outdates names.
+        # Several relations may use the same columns, and a rename outdates
+        # names.
         if named := [name for name in names if self.quote_name(name) == expected]:
             names = named
         elif len(names) > 1:

@@ -22,7 +22,8 @@ class Key(NamedTuple):
     def covers(self, field: Any) -> bool:
         columns = get_columns(field)
         if self.columns == columns and self.unique == field.unique:
-            # Of two composites that want the same index, the first name gets it.
+            # Of two composites that want the same index, the first name gets
+            # it.
             return self.name < f"field:{field.name}"
         return not field.unique and self.columns[: len(columns)] == columns
 
@@ -32,7 +33,9 @@ def wants_index(field: Any) -> bool:
 
 
 def get_key(model: Any, source: Any) -> Key | None:
-    """Describe an index, a constraint, a composite, or unique_together names."""
+    """
+    Describe an index, a constraint, a composite, or unique_together names.
+    """
     if isinstance(source, Field):
         return Key(f"field:{source.name}", get_columns(source), source.unique)
     if isinstance(source, (list, tuple)):
@@ -113,7 +116,9 @@ class CompositeSchemaMixin:
         return [self._composite_index_sql(model, field, field.unique)]
 
     def _find_composite_indexes(self: Any, model: Any, field: Any) -> list[str]:
-        """Return the names of field's own index. A rename may have outdated it."""
+        """
+        Return the names of field's own index. A rename may have outdated it.
+        """
         opts = model._meta
         names = self._constraint_names(
             model,
@@ -152,7 +157,10 @@ class CompositeSchemaMixin:
                 self._delete_composite_indexes(model, field)
 
     def _cancel_deferred(self: Any, statement: Any) -> bool:
-        """Forget the deferred statement of that name. Return whether there was one."""
+        """
+        Forget the deferred statement of that name. Return whether there was
+        one.
+        """
         name = str(statement.parts["name"])
         pending = [
             sql
@@ -193,7 +201,9 @@ class CompositeSchemaMixin:
             self._rebuild_meta_keys(old_field.model, new_field.model)
 
     def _rebuild_meta_keys(self: Any, old: Any, new: Any) -> None:
-        """Follow a composite's new members into the Meta options that name it."""
+        """
+        Follow a composite's new members into the Meta options that name it.
+        """
         for names in old._meta.unique_together:
             if get_key(old, names) != get_key(new, names):
                 self.alter_unique_together(old, [names], [])

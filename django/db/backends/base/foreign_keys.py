@@ -1,4 +1,6 @@
-"""Foreign key constraints as the database reports them, with all their columns."""
+"""
+Foreign key constraints as the database reports them, with all their columns.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple

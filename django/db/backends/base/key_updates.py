@@ -42,7 +42,9 @@ class BaseKeyUpdater:
                 self.update_with_references(cursor, updates)
 
     def update_with_references(self, cursor: Any, updates: Updates) -> None:
-        """Update tables that only agree with each other once all have changed."""
+        """
+        Update tables that only agree with each other once all have changed.
+        """
         if self.connection.features.can_defer_constraint_checks:
             self.update_each(cursor, updates)
             return
@@ -56,7 +58,9 @@ class BaseKeyUpdater:
             cursor.execute(*self.update_sql(moves))
 
     def update_sql(self, moves: Sequence[Any]) -> tuple[str, Sequence[Any]]:
-        """Make all of a table's moves at once, since a row can be in several."""
+        """
+        Make all of a table's moves at once, since a row can be in several.
+        """
         conditions = [move.get_condition() for move in moves]
         query = UpdateQuery(moves[0].model)
         query.get_initial_alias()

@@ -20,7 +20,8 @@ class KeyChangeSchemaMixin:
     )
 
     def _can_combine_alterations(self) -> bool:
-        # The feature is off for two changes to one column, which these never are.
+        # The feature is off for two changes to one column, which these never
+        # are.
         return True
 
     def _assigned_column_sql(self, table: str, column: str) -> str:
@@ -64,8 +65,8 @@ class KeyChangeSchemaMixin:
         self.execute(self._alter_table_sql(table, ", ".join(changes)), None)
 
     def _reshape_table(self: Any, parts: TableParts, *args: Any) -> None:
-        # A unique index comes and goes in statements of its own, so another must
-        # stand in for it.
+        # A unique index comes and goes in statements of its own, so another
+        # must stand in for it.
         table = parts.table
         old, new = (model._meta.auto_field for model in (table.old, table.new))
         stand_ins = []

@@ -22,7 +22,8 @@ class KeyUpdater(BaseKeyUpdater):
 
     def update_with_references(self, cursor: Any, updates: Updates) -> None:
         with self.checks_disabled(cursor):
-            # Targets go first: once they're locked, no new row can refer to them.
+            # Targets go first: once they're locked, no new row can refer to
+            # them.
             for moves in updates.values():
                 cursor.execute(*self.update_sql(moves))
         self.verify(cursor, updates)
@@ -53,8 +54,8 @@ class KeyUpdater(BaseKeyUpdater):
     def update_sql(self, moves: Sequence[Any]) -> tuple[str, Sequence[Any]]:
         if len(moves) == 1:
             return super().update_sql(moves)
-        # Each assignment sees the results of those before it, so the moves that a
-        # row is in are decided beforehand, in a derived table.
+        # Each assignment sees the results of those before it, so the moves
+        # that a row is in are decided beforehand, in a derived table.
         query = Query(moves[0].model)
         compiler = query.get_compiler(connection=self.connection)
         table = compiler.quote_name(query.get_initial_alias())
@@ -88,7 +89,9 @@ class KeyUpdater(BaseKeyUpdater):
         )
 
     def verify(self, cursor: Any, updates: Updates) -> None:
-        """Check the constraints on changed columns, even those with no model."""
+        """
+        Check the constraints on changed columns, even those with no model.
+        """
         old, new = defaultdict(list), defaultdict(list)
         for model, moves in updates.items():
             table = strip_quotes(model._meta.db_table).lower()
@@ -102,7 +105,8 @@ class KeyUpdater(BaseKeyUpdater):
         tables = [strip_quotes(model._meta.db_table) for model in updates]
         for key, pairs in self.get_constraints(cursor, tables).items():
             table, to_table = key[1].lower(), key[2].lower()
-            # An orphan has taken a new value, or still has its target's old one.
+            # An orphan has taken a new value, or still has its target's old
+            # one.
             suspects = [
                 (column, value)
                 for column, to_column in pairs
@@ -113,7 +117,9 @@ class KeyUpdater(BaseKeyUpdater):
                 self.verify_constraint(cursor, key, pairs, suspects)
 
     def get_constraints(self, cursor: Any, tables: list[str]) -> dict[Any, list[Any]]:
-        """Map the foreign keys from and to tables to their pairs of columns."""
+        """
+        Map the foreign keys from and to tables to their pairs of columns.
+        """
         cursor.execute(
             """
             SELECT
@@ -137,7 +143,9 @@ class KeyUpdater(BaseKeyUpdater):
     def verify_constraint(
         self, cursor: Any, key: Any, pairs: list[Any], suspects: list[Any]
     ) -> None:
-        """Look for orphans among the rows with these values. None means any."""
+        """
+        Look for orphans among the rows with these values. None means any.
+        """
         name, table, to_table = key
         quote = self.connection.ops.quote_name
         members = [f"referring.{quote(column)}" for column, _ in pairs]

@@ -6,15 +6,17 @@ from django.db.models import IntegerField
 from django.db.models.fields.key_values import get_columns
 
 # A row-value list becomes nested ORs, which overflow the stack at some
-# thousands of rows. Up to this many it's as fast, and its untyped literals also
-# fit a column whose type the field only approximates, such as an enum.
+# thousands of rows. Up to this many it's as fast, and its untyped literals
+# also fit a column whose type the field only approximates, such as an enum.
 MAX_ROW_LIST = 100
 # Without a length, these would mean a length of one.
 UNBOUNDED_TYPES = {"bit": "varbit", "char": "bpchar", "character": "bpchar"}
 
 
 def get_element_type(field: Any, connection: Any) -> str | None:
-    """Return a type for field's values that neither rounds nor truncates them."""
+    """
+    Return a type for field's values that neither rounds nor truncates them.
+    """
     db_type = field.db_type(connection)
     if db_type is None or "[" in db_type:
         return None
@@ -25,7 +27,9 @@ def get_element_type(field: Any, connection: Any) -> str | None:
 
 
 def adapt_array(values: list[Any], db_type: str | None) -> Any:
-    """Write simple values as an array's text, which drivers do item by item."""
+    """
+    Write simple values as an array's text, which drivers do item by item.
+    """
     types = set(map(type, values))
     if db_type == "bigint":
         # int() unwraps psycopg's integers of a fixed width.
@@ -39,7 +43,9 @@ def adapt_array(values: list[Any], db_type: str | None) -> Any:
 def unnest_sql(
     connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
 ) -> tuple[str, list[Any]] | None:
-    """Send one typed array for each column. Return None where that doesn't suit."""
+    """
+    Send one typed array for each column. Return None where that doesn't suit.
+    """
     if len(rows) <= MAX_ROW_LIST:
         return None
     types = [get_element_type(field, connection) for field in fields]

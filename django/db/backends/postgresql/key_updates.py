@@ -5,7 +5,8 @@ from django.db.backends.base.key_updates import BaseKeyUpdater, Updates
 
 class KeyUpdater(BaseKeyUpdater):
     def update_with_references(self, cursor: Any, updates: Updates) -> None:
-        # Constraints that can't be deferred are checked after a whole statement.
+        # Constraints that can't be deferred are checked after a whole
+        # statement.
         statements = [self.update_sql(moves) for moves in updates.values()]
         *others, last = (sql for sql, _ in statements)
         parts = [f"key_update_{i} AS ({sql})" for i, sql in enumerate(others)]

@@ -33,7 +33,9 @@ class KeyChangeSchemaMixin:
             self.execute(sql, None)
 
     def _create_copy(self: Any, table: TableChange) -> list[Any]:
-        """Create the table under another name. Return the SQL of its indexes."""
+        """
+        Create the table under another name. Return the SQL of its indexes.
+        """
         pending, self.deferred_sql = self.deferred_sql, []
         sql, params = self.table_sql(table.new)
         indexes, self.deferred_sql = self.deferred_sql, pending
@@ -42,7 +44,9 @@ class KeyChangeSchemaMixin:
         return [*filter(None, indexes), *self._model_indexes_sql(table.new)]
 
     def _carry_sequence(self: Any, table: TableChange) -> None:
-        """Keep the highest value ever used, if the table has a record of it."""
+        """
+        Keep the highest value ever used, if the table has a record of it.
+        """
         old, new = (model._meta.auto_field for model in (table.old, table.new))
         if old is None or not self.connection.ops.has_sequence_table():
             return

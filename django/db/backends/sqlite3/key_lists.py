@@ -25,7 +25,9 @@ def to_json(rows: Sequence[Any]) -> str | None:
 def subquery_sql(
     connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
 ) -> tuple[str, list[Any]]:
-    """Compare with a subquery. For a row-value list, SQLite scans the table."""
+    """
+    Compare with a subquery. For a row-value list, SQLite scans the table.
+    """
     indexes = list(range(len(columns)))
     # JSON is built in since 3.38, which saves the query that tests for it.
     has_json = (
@@ -43,7 +45,8 @@ def subquery_sql(
         params = list(chain.from_iterable(rows))
         members = [f"column{index + 1}" for index in indexes]
     # SQLite judges every column of an index by the affinity of the first
-    # comparison. That of two TEXT operands is the only one that suits them all.
+    # comparison. That of two TEXT operands is the only one that suits them
+    # all.
     text = [index for index in indexes if has_text_affinity(fields[index], connection)]
     if text:
         first = indexes.pop(text[0])

@@ -5,7 +5,7 @@ from django.db.backends.base.key_updates import BaseKeyUpdater, Updates
 
 class KeyUpdater(BaseKeyUpdater):
     def update_with_references(self, cursor: Any, updates: Updates) -> None:
-        # This lasts until the transaction ends. Switching it off any sooner would
-        # make SQLite forget the violations that it has yet to report.
+        # This lasts until the transaction ends. Switching it off any sooner
+        # would make SQLite forget the violations that it has yet to report.
         cursor.execute("PRAGMA defer_foreign_keys = ON")
         self.update_each(cursor, updates)

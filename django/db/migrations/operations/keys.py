@@ -15,7 +15,9 @@ def replace_options(field: Any, **options: Any) -> Any:
 
 
 class AlterPrimaryKey(Operation):
-    """Give a model another primary key, and carry every reference to it along."""
+    """
+    Give a model another primary key, and carry every reference to it along.
+    """
 
     category = OperationCategory.ALTERATION
     checks_data = True

@@ -4,7 +4,9 @@ from django.db.models.query_utils import RegisterLookupMixin
 
 
 class BaseField(RegisterLookupMixin):
-    """What every entry of Options.get_fields() answers, reverse ones included."""
+    """
+    What every entry of Options.get_fields() answers, reverse ones included.
+    """
 
     name: str
     model: Any

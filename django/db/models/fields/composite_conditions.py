@@ -34,7 +34,8 @@ def add_check_constraint(field: Any) -> None:
     from django.db.models import CheckConstraint
 
     opts = field.model._meta
-    # A model in a migration has the constraint, or not yet, by its own options.
+    # A model in a migration has the constraint, or not yet, by its own
+    # options.
     if opts.abstract or field.model.__module__ == "__fake__":
         return
     condition = rename_references(field.condition, field.get_member_name)

@@ -228,7 +228,9 @@ class CompositeField(SubfieldsMixin, ObjectValueMixin, VirtualField):
         return None if lookup is Field.get_class_lookups().get(lookup_name) else lookup
 
     def get_transform(self, lookup_name: str) -> Any:
-        """Reach a member of an annotation, where there's no field to look up."""
+        """
+        Reach a member of an annotation, where there's no field to look up.
+        """
         name = self.get_member_name(lookup_name)
         for index, field in enumerate(self.concrete_fields):
             if name in (field.name, field.attname):
@@ -290,7 +292,9 @@ def get_col_pairs(field: Any, alias: str | None, output_field: Any = None) -> An
 
 
 def get_member_problem(model: Any, name: str, seen: list[Any]) -> str | None:
-    """Return why the named field can't be a member. Add it to seen if it can."""
+    """
+    Return why the named field can't be a member. Add it to seen if it can.
+    """
     try:
         field = model._meta.get_field(name)
     except FieldDoesNotExist:
@@ -308,7 +312,9 @@ def get_member_problem(model: Any, name: str, seen: list[Any]) -> str | None:
 
 
 def check_composite_arguments(opts: Any, arg_count: int, names: Iterable[str]) -> None:
-    """Refuse model arguments that give a member both alone and in a composite."""
+    """
+    Refuse model arguments that give a member both alone and in a composite.
+    """
     names = list(names)
     for composite in opts.composite_fields:
         if composite.name == "pk" or composite.name not in names:

@@ -30,7 +30,9 @@ class ObjectValueMixin:
         return values
 
     def value_to_dict(self, value: Any) -> Any:
-        """Return the value of each subfield by name, given the field's value."""
+        """
+        Return the value of each subfield by name, given the field's value.
+        """
         return value
 
     @classmethod
@@ -46,7 +48,9 @@ class ObjectValueMixin:
     def get_member_dict(
         self: Any, value: Any, members: Mapping[str, Any], label: str
     ) -> dict[str, Any]:
-        """Return value_to_dict()'s result, if that has exactly these members."""
+        """
+        Return value_to_dict()'s result, if that has exactly these members.
+        """
         if value is None and not self.null:
             raise ValueError(
                 f"{label!r} cannot be None, as it doesn't have null=True. Give a "
@@ -91,7 +95,9 @@ class ObjectValueMixin:
         return (None,) * len(self.concrete_fields)
 
     def compose_object(self: Any, values: Sequence[Any], instance: Any = None) -> Any:
-        """Relations give their objects for an instance, and otherwise their keys."""
+        """
+        Relations give their objects for an instance, and otherwise their keys.
+        """
         if self.null and tuple(values) == self.get_null_values():
             return None
         # The columns of a row that an outer join didn't find.

@@ -25,7 +25,9 @@ RESOLVED_ATTRIBUTES = (
 
 
 class CompositeRelationMixin:
-    """What a ForeignKey does differently when its target has several columns."""
+    """
+    What a ForeignKey does differently when its target has several columns.
+    """
 
     # See the key_resolution module.
     is_settled = False
@@ -53,7 +55,8 @@ class CompositeRelationMixin:
             key_resolution.make_composite(self)
             self.auxiliary_fields = ()
             self.field_names = tuple(filter(None, self.enclosed_fields or ()))
-            # With no column to make, it needn't wait. This lets keys form cycles.
+            # With no column to make, it needn't wait. This lets keys form
+            # cycles.
             if self.enclosed_fields and None not in self.enclosed_fields:
                 self.is_settled = True
 
@@ -86,7 +89,9 @@ class CompositeRelationMixin:
 
     @property
     def shared_fields(self: Any) -> tuple[Any, ...]:
-        """The members that the primary key or another relation also relies on."""
+        """
+        The members that the primary key or another relation also relies on.
+        """
         return tuple(self.model._meta.shared_members.get(self, ()))
 
     @property
@@ -115,7 +120,9 @@ class CompositeRelationMixin:
             shared_members.assign(self, instance, values)
 
     def set_value(self: Any, instance: Any, value: Any) -> None:
-        """Set every member of a primary key, and of the parents it links to."""
+        """
+        Set every member of a primary key, and of the parents it links to.
+        """
         if self.remote_field.parent_link:
             self.target_field.set_value(instance, value)
         for field, item in zip(self.fields, self.resolve_concrete_values(value)):

@@ -54,7 +54,9 @@ def error(relation: Any, id: str, message: str, hint: str) -> Any:
 
 
 def check_structure(relation: Any) -> Iterator[Any]:
-    """Yield what keeps the relation's members from being paired with a key's."""
+    """
+    Yield what keeps the relation's members from being paired with a key's.
+    """
     target = relation.remote_model
     if isinstance(target, str) or target._meta.abstract:
         return
@@ -138,7 +140,9 @@ def check_types(relation: Any) -> Iterator[Any]:
 
 
 def get_unique_keys(opts: Any) -> list[Sequence[Any]]:
-    """Return the lists of fields that a foreign key constraint can refer to."""
+    """
+    Return the lists of fields that a foreign key constraint can refer to.
+    """
     names = [
         *opts.unique_together,
         *(c.fields for c in opts.total_unique_constraints if not c.deferrable),
@@ -179,7 +183,9 @@ def check_options(relation: Any) -> Iterator[Any]:
 
 
 def get_fields_set_on_delete(relation: Any) -> tuple[Any, ...] | None:
-    """Return the members that a database-level on_delete is meant to change."""
+    """
+    Return the members that a database-level on_delete is meant to change.
+    """
     on_delete = relation.remote_field.on_delete
     if on_delete is DB_SET_NULL:
         return tuple(relation.clearable_fields)

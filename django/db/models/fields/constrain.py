@@ -10,7 +10,9 @@ def constrain(
     value_is_tuple: bool = False,
     condition: Any = None,
 ) -> CompositeField:
-    """Return a composite of fields that indexes or constrains them together."""
+    """
+    Return a composite of fields that indexes or constrains them together.
+    """
     return CompositeField(
         *fields,
         unique=unique,

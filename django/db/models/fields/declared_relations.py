@@ -90,7 +90,8 @@ class DeclaredRelation(ManyToOneRel):
         self.name = self.related_name = name
         cls._meta.declared_relations.append(self)
         cls._meta._expire_cache()
-        # Holds the name against abstract bases until the other model is loaded.
+        # Holds the name against abstract bases until the other model is
+        # loaded.
         self.install_descriptor()
         if not cls._meta.abstract:
             lazy_related_operation(resolve_relation_model, cls, self.to, relation=self)
@@ -182,7 +183,8 @@ class DeclaredRelation(ManyToOneRel):
         try:
             condition = self.condition() if callable(self.condition) else self.condition
         except Exception:
-            # It may need a request or a table, which a system check doesn't have.
+            # It may need a request or a table, which a system check doesn't
+            # have.
             return
         if self.condition is None:
             return

@@ -11,7 +11,8 @@ from uuid import UUID
 from django.db.models import fields as model_fields
 from django.db.models.fields import IntegerField
 
-# These classes, though not their subclasses, pass values of one type as they are.
+# These classes, though not their subclasses, pass values of one type as they
+# are.
 UNCHANGED_TYPES = {
     model_fields.AutoField: int,
     model_fields.BigAutoField: int,
@@ -31,8 +32,8 @@ SCALAR_TYPES = {bool, bytes, date, datetime, Decimal, float, int, str, time, UUI
 
 def is_scalar_key_list(values: Any, width: int | None = None) -> bool:
     """
-    Whether values is a list of tuples of simple values, so that nothing in it needs
-    resolving. It takes no Python call for each item.
+    Whether values is a list of tuples of simple values, so that nothing in it
+    needs resolving. It takes no Python call for each item.
     """
     return (
         type(values) in (list, tuple, set)
@@ -76,7 +77,8 @@ def has_bare_parameters(key: Sequence[Any], fields: Sequence[Any]) -> bool:
 
 
 def get_integer_range(connection: Any) -> tuple[int, int]:
-    # A column may be wider than its field says, so only the widest type counts.
+    # A column may be wider than its field says, so only the widest type
+    # counts.
     return (
         connection.ops.integer_field_range("BigIntegerField")[0],
         connection.ops.integer_field_range("PositiveBigIntegerField")[1],
@@ -94,7 +96,9 @@ def is_in_range(key: Iterable[Any], fields: Sequence[Any], connection: Any) -> b
 
 
 def is_prepared(values: list[Any], field: Any, connection: Any) -> bool:
-    """Whether get_db_prep_value() would leave each of a column's values as it is."""
+    """
+    Whether get_db_prep_value() would leave each of a column's values as it is.
+    """
     while field.is_auxiliary or field.is_relation:
         field = field.source if field.is_auxiliary else field.target_field
     value_type = UNCHANGED_TYPES.get(type(field))

@@ -13,7 +13,8 @@ class RawValueAttribute(CompositeAttribute):
             value = self.field.resolve_concrete_values(value)
         previous = [vars(instance).get(attname) for attname in self.attnames]
         self.field.set_local_related_value(instance, value)
-        # As with one column, an unsaved object is only kept while nothing changes.
+        # As with one column, an unsaved object is only kept while nothing
+        # changes.
         current = [vars(instance).get(attname) for attname in self.attnames]
         if previous != current and self.field.is_cached(instance):
             self.field.delete_cached_value(instance)
@@ -38,7 +39,8 @@ class MemberAttribute:
 
     def __set__(self, instance: Any, value: Any) -> None:
         data = instance.__dict__
-        # Otherwise it's being initialized or loaded, and nothing depends on it.
+        # Otherwise it's being initialized or loaded, and nothing depends on
+        # it.
         if self.attname in data:
             state = instance._state
             if self.attname in state.unset_members:

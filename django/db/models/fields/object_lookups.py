@@ -1,4 +1,6 @@
-"""Lookups on a composite whose value isn't a tuple. Part of one may be None."""
+"""
+Lookups on a composite whose value isn't a tuple. Part of one may be None.
+"""
 
 from collections.abc import Sequence
 from typing import Any

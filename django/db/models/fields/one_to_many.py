@@ -81,7 +81,8 @@ class OneToManyField(ManyToManyField):
             )
 
     def get_reverse_path_info(self, filtered_relation: Any = None) -> list[Any]:
-        # A through model may be unique by a constraint, which its link can't tell.
+        # A through model may be unique by a constraint, which its link can't
+        # tell.
         path = super().get_reverse_path_info(filtered_relation)
         return [step._replace(m2m=False) for step in path]
 

@@ -39,7 +39,8 @@ def create_one_to_many_manager(superclass: Any, rel: Any) -> Any:
             return result
 
         def _get_add_plan(self, db: str, source_field_name: str) -> Any:
-            # A conflict may be with another owner's link, which has to surface.
+            # A conflict may be with another owner's link, which has to
+            # surface.
             _, must_send_signals, _ = super()._get_add_plan(db, source_field_name)
             return False, must_send_signals, False
 
@@ -80,7 +81,9 @@ def create_one_to_many_manager(superclass: Any, rel: Any) -> Any:
 
 
 def delete_links(rel: Any, links: Any, raw: bool = False) -> None:
-    """Delete rows of the through model, signaling as each owner's remove() does."""
+    """
+    Delete rows of the through model, signaling as each owner's remove() does.
+    """
     removed = defaultdict(set)
     if signals.m2m_changed.has_listeners(rel.through):
         source_name = rel.field.m2m_field_name()

@@ -41,7 +41,8 @@ class RelationArguments:
 
     def _assign(self, instance: Any, relation: Any, name: str, value: Any) -> None:
         given = [(m, get_set_value(instance, m)) for m in relation.unshared_fields]
-        # None says nothing new where a member is already null or yet to be set.
+        # None says nothing new where a member is already null or yet to be
+        # set.
         if value is None and not relation.unshared_fields:
             return
         setattr(instance, name, value)

@@ -14,8 +14,8 @@ class MeetsCondition(Lookup):
     """
     Whether a row belongs to the relation in rhs. lhs is any column of the row.
 
-    The condition is asked for only when the SQL is made, so a queryset that was
-    built earlier, perhaps in another thread, doesn't keep an outdated one.
+    The condition is asked for only when the SQL is made, so a queryset that
+    was built earlier, perhaps in another thread, doesn't keep an outdated one.
     """
 
     prepare_rhs = False
@@ -39,7 +39,9 @@ class MeetsCondition(Lookup):
         return f"({sql})", tuple(params)
 
     def resolve_without_joins(self, condition: Q, outer_query: Any) -> Any:
-        """Return the condition on the row's table, or None if it needs others."""
+        """
+        Return the condition on the row's table, or None if it needs others.
+        """
         # The row's own alias could be one that the query is about to hand out.
         alias, model = "related row", self.lhs.target.model
         query = Query(model)

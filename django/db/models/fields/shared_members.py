@@ -21,7 +21,9 @@ class SharedMemberError(ValueError):
 
 
 def find_shared(opts: Any) -> dict[Any, tuple[Any, ...]]:
-    """Map each composite relation that's local to opts to its shared members."""
+    """
+    Map each composite relation that's local to opts to its shared members.
+    """
     relations = [f for f in opts.local_fields if f.is_relation]
     shared = {}
     for relation in relations:
@@ -93,7 +95,9 @@ def get_set_value(instance: Any, member: Any) -> Any:
 
 
 def assign(relation: Any, instance: Any, values: Sequence[Any]) -> None:
-    """Point relation at values. If a shared member disagrees, change nothing."""
+    """
+    Point relation at values. If a shared member disagrees, change nothing.
+    """
     shared = relation.shared_fields
     changes = []
     for member, value in zip(relation.local_related_fields, values):
@@ -120,7 +124,9 @@ def assign(relation: Any, instance: Any, values: Sequence[Any]) -> None:
 
 
 def get_written_fields(fields: Iterable[Any]) -> list[Any]:
-    """Return the concrete fields that writing the given ones by name changes."""
+    """
+    Return the concrete fields that writing the given ones by name changes.
+    """
     written: list[Any] = []
     for field in fields:
         if not field.is_composite:

@@ -1,4 +1,6 @@
-"""The members that a composite declares, and adds to each model that uses it."""
+"""
+The members that a composite declares, and adds to each model that uses it.
+"""
 
 import copy
 from collections.abc import Iterator, Mapping
@@ -10,7 +12,9 @@ from django.db.models.fields import Field
 
 
 class Subfield:
-    """Stands for a member of a composite. Other attributes are the member's own."""
+    """
+    Stands for a member of a composite. Other attributes are the member's own.
+    """
 
     __slots__ = ("composite", "field", "name")
 
@@ -45,8 +49,8 @@ class Subfield:
 
 
 def copy_subfield(field: Any) -> Any:
-    # clone() brings the validators in line with changed options. A relation can't
-    # be deconstructed while models are loading.
+    # clone() brings the validators in line with changed options. A relation
+    # can't be deconstructed while models are loading.
     return copy.deepcopy(field) if field.is_relation else field.clone()
 
 
@@ -56,9 +60,9 @@ def get_relative_name(member_name: str) -> str:
 
 class SubfieldsMixin:
     """
-    The subfields option is for migrations. It takes the place of what the class
-    declares today: either (name, field) pairs, or the names of the model's fields
-    that are the members.
+    The subfields option is for migrations. It takes the place of what the
+    class declares today: either (name, field) pairs, or the names of the
+    model's fields that are the members.
     """
 
     declared_subfields: Mapping[str, Any] = {}
@@ -82,7 +86,9 @@ class SubfieldsMixin:
             )
 
     def take_subfields(self, kwargs: dict[str, Any]) -> None:
-        """Remove the inline and the frozen subfields from a composite's options."""
+        """
+        Remove the inline and the frozen subfields from a composite's options.
+        """
         names = [name for name, value in kwargs.items() if isinstance(value, Field)]
         inline = {name: kwargs.pop(name) for name in names}
         if inline and self.declared_subfields:

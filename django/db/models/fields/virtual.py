@@ -42,7 +42,9 @@ class VirtualField(Field):
         )
 
     def resolve_concrete_values(self, value: Any) -> tuple[Any, ...]:
-        """Split a value of this field into one value for each concrete field."""
+        """
+        Split a value of this field into one value for each concrete field.
+        """
         width = len(self.concrete_fields)
         if value is None:
             return (None,) * width

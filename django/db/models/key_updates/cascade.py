@@ -37,7 +37,9 @@ def get_generic_relations(model: Any) -> Iterator[Any]:
 
 
 class Cascade:
-    """The moves that some others lead to. This only reads from the database."""
+    """
+    The moves that some others lead to. This only reads from the database.
+    """
 
     def __init__(self, origins: Sequence[Move], using: str) -> None:
         self.origins = origins
@@ -79,7 +81,8 @@ class Cascade:
                 followed[move.model].append(move)
                 for relation in get_referrers(move):
                     self.follow(relation, move)
-        # A generic reference holds a whole key, so it needs all of a row's moves.
+        # A generic reference holds a whole key, so it needs all of a row's
+        # moves.
         for model, moves in followed.items():
             for field in get_generic_relations(model):
                 for move in field.get_key_moves(moves, self.using):
@@ -139,7 +142,9 @@ class Cascade:
             )
 
     def check_stays_related(self, relation: Any, move: Move) -> None:
-        """Refuse a move that changes a member of relation but not of its target."""
+        """
+        Refuse a move that changes a member of relation but not of its target.
+        """
         if move in self.origins:
             return
         related = move.requiring(relation.concrete_fields)

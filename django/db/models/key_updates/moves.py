@@ -66,7 +66,9 @@ class Move:
         return rows.filter(self.get_condition()).order_by()
 
     def read(self, fields: Any, using: str) -> set[tuple[Any, ...]]:
-        """Return what the fields hold in the rows, leaving out partial keys."""
+        """
+        Return what the fields hold in the rows, leaving out partial keys.
+        """
         rows = self.get_queryset(using).values_list(*(f.attname for f in fields))
         return {row for row in rows if None not in row}
 

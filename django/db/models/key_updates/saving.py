@@ -54,7 +54,9 @@ class KeyUpdate:
                 )
 
     def get_companions(self) -> dict[Any, Any]:
-        """Return the other values that constraints need to change with the key."""
+        """
+        Return the other values that constraints need to change with the key.
+        """
         loaded = vars(self.instance)
         saved = get_written_fields(self.named_fields or self.opts.concrete_fields)
         return {
@@ -110,7 +112,9 @@ class KeyUpdate:
         return {**values, **stored.get_stored_values(self.instance)}
 
     def update_instance(self, cascade: Cascade) -> None:
-        """Make the cascade's changes to its own row, which may refer to itself."""
+        """
+        Make the cascade's changes to its own row, which may refer to itself.
+        """
         instance, values = self.instance, self.get_values_under_old_key()
         for model in self.opts.key_columns.tables:
             for move in reversed(cascade.moves.get(model, ())):

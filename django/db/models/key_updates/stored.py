@@ -9,7 +9,9 @@ from django.db.models.fields.shared_members import is_same
 
 
 class KeyColumns:
-    """The columns of a model's primary key, its parents' keys and their links."""
+    """
+    The columns of a model's primary key, its parents' keys and their links.
+    """
 
     def __init__(self, opts: Any) -> None:
         models = (opts.model, *opts.all_parents)
@@ -24,7 +26,8 @@ class KeyColumns:
         self.fields = [opts.concrete_fields[position] for position in positions]
         # For each column, those that parent links keep equal to it.
         self.groups = groups
-        # It runs for each row that's loaded, so one column isn't put in a tuple.
+        # It runs for each row that's loaded, so one column isn't put in a
+        # tuple.
         self.from_row = get_reader(positions)
         self.from_attributes = get_reader([field.attname for field in self.fields])
 
@@ -43,7 +46,9 @@ def remember(instance: Any) -> None:
 
 
 def remember_parent(parent: Any, child: Any) -> None:
-    """Give parent, which was made from child's attributes, child's stored key."""
+    """
+    Give parent, which was made from child's attributes, child's stored key.
+    """
     stored = get_stored_values(child)
     key = tuple(map(stored.get, parent._meta.key_columns.fields))
     parent._state.stored_key = key[0] if len(key) == 1 else key
@@ -56,7 +61,9 @@ def make_picklable(key: Any) -> Any:
 
 
 def get_stored_values(instance: Any) -> dict[Any, Any]:
-    """Return the row's key columns as far as they're known. No row, no columns."""
+    """
+    Return the row's key columns as far as they're known. No row, no columns.
+    """
     from django.db.models.base import Deferred
 
     state, columns = instance._state, instance._meta.key_columns
@@ -73,7 +80,9 @@ def get_stored_values(instance: Any) -> dict[Any, Any]:
 
 
 def get_new_values(instance: Any) -> dict[Any, Any]:
-    """Return the key columns that have been changed, and those linked to them."""
+    """
+    Return the key columns that have been changed, and those linked to them.
+    """
     stored, columns = get_stored_values(instance), instance._meta.key_columns
     changed: dict[Any, Any] = {}
     for field in columns.fields if stored else ():
@@ -121,7 +130,9 @@ def get_row_pk(instance: Any, opts: Any = None) -> Any:
 
 
 def get_kept_attnames(instance: Any, refreshed_names: Any) -> set[str]:
-    """Return the changed key columns that refreshing some fields leaves alone."""
+    """
+    Return the changed key columns that refreshing some fields leaves alone.
+    """
     if not has_new_key(instance):
         return set()
     opts = instance._meta
@@ -174,7 +185,9 @@ def resolve_update_pk(
 
 
 def get_key_names(opts: Any) -> set[str]:
-    """Return the names of the key's parts, which update_fields may then hold."""
+    """
+    Return the names of the key's parts, which update_fields may then hold.
+    """
     key = set(opts.key_columns.fields)
     fields = [
         f for f in opts.fields if f.concrete_fields and {*f.concrete_fields} <= key

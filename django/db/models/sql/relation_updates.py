@@ -14,8 +14,8 @@ def split_relation_update(
     query: Any, relation: Any, value: Any
 ) -> tuple[list[tuple[Any, Any]], list[tuple[Any, Any, Any]]]:
     """
-    Return the (member, value) pairs to write, and the (relation, member, value)
-    triples that the rows must already agree with.
+    Return the (member, value) pairs to write, and the (relation, member,
+    value) triples that the rows must already agree with.
     """
     if hasattr(value, "prepare_database_save"):
         if not isinstance(value, relation.remote_model._meta.concrete_model):
@@ -41,7 +41,10 @@ def split_relation_update(
 
 
 def check_shared_members(query: Any, using: str) -> None:
-    """Raise if a row that query is about to update would change its shared members."""
+    """
+    Raise if a row that query is about to update would change its shared
+    members.
+    """
     for relation, member, value in query.expected_members:
         if member in query.named_values:
             new = query.named_values[member]

@@ -24,8 +24,8 @@ SAMPLE_SIZE = 5
 
 def check_plan(plan: Plan, skip_unknown: bool = False) -> None:
     """
-    Raise IntegrityError if the data doesn't allow the change. With skip_unknown,
-    leave out what depends on columns that don't exist yet.
+    Raise IntegrityError if the data doesn't allow the change. With
+    skip_unknown, leave out what depends on columns that don't exist yet.
     """
     problems: list[str] = []
     skipping = suppress(UnknownSource) if skip_unknown else suppress()
@@ -156,7 +156,9 @@ class TableChecks:
         )
 
     def is_key_unique(self, sources: Sequence[Source]) -> bool:
-        """Whether the old key alone shows that the new one has no duplicates."""
+        """
+        Whether the old key alone shows that the new one has no duplicates.
+        """
         key = set(self.table.new._meta.pk_fields)
         implied = {source.field for source in sources if source.is_local}
         for relation in get_relations(self.table.new):
@@ -205,7 +207,10 @@ class TableChecks:
         )
 
     def check_agreement(self, relation: Any, member: Any) -> Iterator[str]:
-        """An enclosed member isn't filled, so it must already hold the right value."""
+        """
+        An enclosed member isn't filled, so it must already hold the right
+        value.
+        """
         old = self.table.get_old_relation(relation)
         if old is None or member in get_own_fields(relation):
             return

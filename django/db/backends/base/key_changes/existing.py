@@ -3,7 +3,9 @@ from typing import Any
 
 
 class ExistingNames:
-    """The names that a table's indexes and constraints have in the database."""
+    """
+    The names that a table's indexes and constraints have in the database.
+    """
 
     def __init__(self, editor: Any, model: Any) -> None:
         self.editor = editor
@@ -32,13 +34,17 @@ class ExistingNames:
         ]
 
     def or_expected(self, names: list[str], statements: Sequence[Any]) -> list[str]:
-        """For sqlmigrate, stand in for names that the database doesn't have now."""
+        """
+        For sqlmigrate, stand in for names that the database doesn't have now.
+        """
         if names or not self.editor.collect_sql:
             return names
         return [str(statement.parts["name"]) for statement in statements]
 
     def take_indexes(self, columns: Sequence[str], unique: bool) -> list[str]:
-        """Return the unnamed indexes on these columns. Each is returned once."""
+        """
+        Return the unnamed indexes on these columns. Each is returned once.
+        """
         flags = {"unique": True} if unique else {"unique": False, "index": True}
         found = self.find(columns, primary_key=False, **flags)
         names = [name for name in found if name not in self.taken]

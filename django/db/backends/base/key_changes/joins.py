@@ -5,7 +5,9 @@ from django.db.backends.base.key_changes.plan import Source, get_target
 
 
 class Joins:
-    """The SQL that reaches the sources of a table's columns from its old rows."""
+    """
+    The SQL that reaches the sources of a table's columns from its old rows.
+    """
 
     def __init__(
         self,

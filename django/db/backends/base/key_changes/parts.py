@@ -15,7 +15,9 @@ from django.db.backends.base.key_changes.plan import (
 
 
 class Part(NamedTuple):
-    """An index, or a constraint other than the primary key and foreign keys."""
+    """
+    An index, or a constraint other than the primary key and foreign keys.
+    """
 
     columns: list[str]
     unique: bool
@@ -86,9 +88,10 @@ def get_rebuilt_relations(
     plan: Plan, parts: dict[str, TableParts], needs_indexes: bool
 ) -> Iterator[tuple[TableChange, Any, Any]]:
     """
-    Yield (table, old relation, new relation) for each foreign key that changes, or
-    that rests on a key that does. With needs_indexes, it rests on any index that
-    starts like it, on either side. A relation is None on the side that lacks it.
+    Yield (table, old relation, new relation) for each foreign key that
+    changes, or that rests on a key that does. With needs_indexes, it rests on
+    any index that starts like it, on either side. A relation is None on the
+    side that lacks it.
     """
 
     def is_supported(keys: list[list[str]], columns: list[str]) -> bool:

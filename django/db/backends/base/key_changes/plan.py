@@ -10,7 +10,9 @@ class UnknownSource(ValueError):
 
 
 class Source(NamedTuple):
-    """A column's values: those of an old field, at the end of old relations."""
+    """
+    A column's values: those of an old field, at the end of old relations.
+    """
 
     path: tuple[Any, ...]
     field: Any
@@ -119,7 +121,10 @@ class TableChange:
         raise UnknownSource(f"Cannot find values for {field}. Add the field first.")
 
     def get_source_by_position(self, relation: Any, field: Any) -> Source:
-        """A relation that gets another target keeps its values, as one column does."""
+        """
+        A relation that gets another target keeps its values, as one column
+        does.
+        """
         old = self.old_fields.get(relation.name)
         old_fields = old.concrete_fields if old else ()
         if len(old_fields) != len(relation.concrete_fields):
@@ -131,7 +136,9 @@ class TableChange:
         return Source((), old_fields[relation.concrete_fields.index(field)])
 
     def follow(self, relation: Any, member: Any) -> Source:
-        """Return the value that member needs to point at the same row as before."""
+        """
+        Return the value that member needs to point at the same row as before.
+        """
         old = self.get_old_relation(relation)
         target = self.plan.tables[get_target(relation)._meta.label]
         sources = {
@@ -162,7 +169,9 @@ class TableChange:
 
     @cached_property
     def kept(self) -> dict[Any, Any]:
-        """Map each new field whose column stays, perhaps renamed, to its old one."""
+        """
+        Map each new field whose column stays, perhaps renamed, to its old one.
+        """
         local = {f: s.field for f, s in self.sources.items() if s.is_local}
         kept = {new: old for new, old in local.items() if new.column == old.column}
         old_columns = get_column_names(self.old._meta.local_concrete_fields)

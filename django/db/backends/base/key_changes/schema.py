@@ -28,7 +28,9 @@ from django.db.models import NOT_PROVIDED, AutoField
 
 
 def get_bare_column(field: Any, **attributes: Any) -> Any:
-    """Return a copy of field with no key, index or relation, for alter_field()."""
+    """
+    Return a copy of field with no key, index or relation, for alter_field().
+    """
     if field.is_relation:
         bare = copy.copy(field.auxiliary_fields[0])
         bare.db_comment, bare.db_default = field.db_comment, field.db_default
@@ -52,15 +54,21 @@ def get_unnumbered(auto_field: Any) -> Any:
 
 
 class KeyChangeSchemaMixin:
-    """The part of BaseDatabaseSchemaEditor that changes keys and their references."""
+    """
+    The part of BaseDatabaseSchemaEditor that changes keys and their
+    references.
+    """
 
-    # Whether a foreign key needs an index at both ends for as long as it exists.
+    # Whether a foreign key needs an index at both ends for as long as it
+    # exists.
     foreign_keys_need_indexes = False
     # With None, each column is filled by a subquery.
     sql_update_from: str | None = None
 
     def alter_keys(self: Any, plan: Plan, defer_foreign_keys: bool = False) -> None:
-        """Turn the plan's old tables into its new ones, keeping every reference."""
+        """
+        Turn the plan's old tables into its new ones, keeping every reference.
+        """
         if not plan.changed:
             return
         # An unknown source is an error, which must come before any change too.
@@ -105,7 +113,8 @@ class KeyChangeSchemaMixin:
         for table, _, relation in relations:
             if self._has_foreign_key(relation):
                 statement = self._foreign_key_sql(table.new, relation)
-                # A later operation may have to give an enclosed member its type.
+                # A later operation may have to give an enclosed member its
+                # type.
                 if defer_foreign_keys and relation.is_composite:
                     self.deferred_sql.append(statement)
                 else:
@@ -115,7 +124,8 @@ class KeyChangeSchemaMixin:
 
     def _before_dropping_key(self: Any, model: Any, source: Any) -> None:
         super()._before_dropping_key(model, source)  # type: ignore[misc]
-        # A foreign key that now means the primary key may still rest on its twin.
+        # A foreign key that now means the primary key may still rest on its
+        # twin.
         key, columns = get_key(model, source), set(get_columns(model._meta.pk))
         if len(columns) < 2 or not self.sql_create_fk:
             return
@@ -144,7 +154,9 @@ class KeyChangeSchemaMixin:
     def _execute_together(
         self: Any, table: TableChange, statements: Iterable[Any]
     ) -> None:
-        """Execute ALTER TABLE statements, as one if possible: each may copy rows."""
+        """
+        Execute ALTER TABLE statements, as one if possible: each may copy rows.
+        """
         prefix = self._alter_table_sql(table, "")
         sqls = list(map(str, statements))
         if self._can_combine_alterations() and sqls:
@@ -182,7 +194,10 @@ class KeyChangeSchemaMixin:
     def _add_new_columns(
         self: Any, tables: Sequence[TableChange]
     ) -> Callable[[Source], str]:
-        """Add the columns to fill. Return what tells a source's column from then on."""
+        """
+        Add the columns to fill. Return what tells a source's column from then
+        on.
+        """
         moved = {}
         for table in tables:
             old_auto = table.old._meta.auto_field
