@@ -83,8 +83,12 @@ class CompositeRelationMixin:
 
     def resolve_member_pairs(self: Any) -> list[tuple[Any, Any]]:
         key = self.target_field
+        # In the midst of a migration, a declared field may hold the name and
+        # the column of an auxiliary one.
+        is_historical = self.model.__module__ == "__fake__"
         for error in check_structure(self):
-            raise FieldError(f"{self}: {error.msg}")
+            if not (is_historical and error.id == "fields.E353"):
+                raise FieldError(f"{self}: {error.msg}")
         return list(zip(self.member_fields, key.concrete_fields))
 
     @property
