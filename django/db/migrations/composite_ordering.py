@@ -195,7 +195,10 @@ class CompositeOrdering:
     ) -> Iterator[tuple[ModelKey, Any]]:
         old_key, fields = self.get_old_fields(key)
         for user, field in fields.items():
-            if name in with_members(fields, get_member_names(field)):
+            # A ForeignObject may become a foreign key that takes the column
+            # over.
+            used = get_member_names(field) or getattr(field, "from_fields", ())
+            if user != name and name in with_members(fields, filter(None, used)):
                 yield from self.releasing(key, user, key)
         for referrer, user, field in get_referrers(self.old_state, old_key):
             if name in with_members(fields, get_target_names(field, fields)):
