@@ -9,7 +9,11 @@ from django.db.backends.base.key_changes.plan import (
     get_own_fields,
     get_relations,
 )
-from django.db.migrations.composite_keys import has_composites
+from django.db.migrations.composite_keys import (
+    get_declaring_name,
+    has_composites,
+    is_composite,
+)
 from django.db.models import ForeignKey
 
 
@@ -82,6 +86,38 @@ def alter_with_references(
         planned.default = default
         vars(planned).pop("_get_default", None)
     return True
+
+
+def has_auxiliary_field(model: Any, name: str) -> bool:
+    return any(f.is_auxiliary and f.name == name for f in model._meta.local_fields)
+
+
+def hand_over_column(
+    operation: Any, app_label: str, editor: Any, states: tuple[Any, Any]
+) -> bool:
+    """
+    Keep the column of a field that's added in place of an auxiliary one, or
+    that's removed in favor of one. Return False if there's no such field.
+    """
+    models = (state.apps.get_model(app_label, operation.model_name) for state in states)
+    if not any(has_auxiliary_field(model, operation.name) for model in models):
+        return False
+    editor.alter_keys(get_plan(operation, editor, *states), defer_foreign_keys=True)
+    return True
+
+
+def takes_over_column(detector: Any, model_key: tuple[str, str], name: str) -> bool:
+    """Whether a new field of that name gets an auxiliary field's values."""
+    state = detector.from_state
+    fields = state.models[model_key].fields if model_key in state.models else {}
+    relation_name = get_declaring_name(fields, name)
+    relation = fields.get(relation_name)
+    return (
+        relation is not None
+        and relation_name in detector.to_state.models[model_key].fields
+        and is_composite(state, model_key, relation)
+        and has_auxiliary_field(state.apps.get_model(*model_key), name)
+    )
 
 
 def is_reshaped(old: Any, new: Any) -> bool:

@@ -16,7 +16,7 @@ from django.db.backends.base.key_changes.plan import (
     get_relations,
     get_target,
 )
-from django.db.models import CharField, TextField
+from django.db.models import CharField, ForeignKey, TextField
 from django.db.models.fields.composite_relation_checks import get_unique_keys
 
 SAMPLE_SIZE = 5
@@ -105,6 +105,13 @@ class TableChecks:
             yield partial(self.check_orphans, relation)
             for member in relation.concrete_fields:
                 yield partial(self.check_agreement, relation, member)
+        # A ForeignObject that replaces a foreign key has to lead to the same
+        # rows.
+        for field in self.table.new._meta.local_fields:
+            if field.is_relation and not isinstance(field, ForeignKey):
+                if self.table.get_old_relation(field):
+                    for member in field.local_related_fields:
+                        yield partial(self.check_agreement, field, member)
 
     def get_joins(self) -> Joins:
         return Joins(self.connection, self.table.table)

@@ -1,0 +1,61 @@
+"""Fields that are declared in place of a relation's auxiliary ones."""
+
+from unittest import mock
+
+from composite_migrations.base import fk
+
+from django.db import IntegrityError, models
+from django.db.migrations.questioner import MigrationQuestioner
+
+from .base import KeyChangeTestCase, labelled
+from .schemas import cities
+
+NAMES = ("region_zone", "region_code")
+
+
+def schema(relation, names=(), **options):
+    fields = models.IntegerField(**options), models.CharField(max_length=5, **options)
+    return [
+        cities()[0],
+        labelled("b.Shop", **dict(zip(names, fields)), region=relation),
+    ]
+
+
+def foreign_object(names):
+    def field_class(*args, **kwargs):
+        to_fields = ("zone", "code")
+        return models.ForeignObject(*args, names, to_fields, **kwargs)
+
+    return fk("a.Region", field_class=field_class)
+
+
+def populate(create):
+    create("b.Shop", "s", region=create("a.Region", "r", pk=(1, "a")))
+
+
+class DeclaredColumnTests(KeyChangeTestCase):
+    def setUp(self):
+        super().setUp()
+        self.automatic = schema(fk("a.Region"))
+
+    def test_enclosed(self):
+        questioner = MigrationQuestioner({"ask_initial": True})
+        questioner.ask_not_null_addition = mock.Mock(side_effect=AssertionError)
+        enclosed = schema(fk("a.Region", enclosed_fields=NAMES), NAMES)
+        self.assertRekeys(self.automatic, enclosed, populate, questioner)
+
+    def test_no_longer_enclosed(self):
+        enclosed = schema(fk("a.Region", enclosed_fields=NAMES), NAMES, db_index=True)
+        self.assertRekeys(enclosed, self.automatic, populate)
+
+    def test_foreign_object(self):
+        plain = schema(foreign_object(NAMES), NAMES)
+        self.assertRekeys(self.automatic, plain, populate)
+
+    def test_foreign_object_over_empty_fields_is_refused(self):
+        self.migrate(self.automatic)
+        populate(self.creator())
+        keys = self.write(schema(foreign_object(("x", "y")), ("x", "y"), null=True))
+        with self.assertRaisesMessage(IntegrityError, "x disagrees with their region"):
+            self.apply(keys)
+        self.assertEqual(self.get_model("b.Shop").objects.get().region_pk, (1, "a"))
