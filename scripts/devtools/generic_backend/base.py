@@ -9,12 +9,29 @@ from django.db.backends.postgresql import (
     operations,
     schema,
 )
+from django.utils.functional import cached_property
+
+# What a backend has to implement for itself.
+LIMITS = {
+    "The portable list is too slow for 100,000 keys.": {
+        "composite_key_lists.tests.ScaleTests",
+        "key_updates.test_cascade.LevelTests.test_statements_do_not_grow_with_rows",
+    },
+    "The default get_foreign_keys() only sees one column of each.": {
+        "composite_fk.test_introspection.ForeignKeyTests.test_pairs",
+        "composite_fk.test_introspection.ForeignKeyTests.test_shared_column",
+    },
+}
 
 
 class DatabaseFeatures(features.DatabaseFeatures):
     supports_on_delete_column_list = BaseDatabaseFeatures.supports_on_delete_column_list
-    # Not a default, but the way to the portable SQL for keys.
-    supports_tuple_lookups = False
+    # This selects the portable form of a list of keys.
+    supports_tuple_literals = False
+
+    @cached_property
+    def django_test_skips(self) -> dict[str, set[str]]:
+        return {**super().django_test_skips, **LIMITS}
 
 
 class DatabaseIntrospection(introspection.DatabaseIntrospection):
