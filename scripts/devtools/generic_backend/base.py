@@ -17,9 +17,25 @@ LIMITS = {
         "composite_key_lists.tests.ScaleTests",
         "key_updates.test_cascade.LevelTests.test_statements_do_not_grow_with_rows",
     },
-    "The default get_foreign_keys() only sees one column of each.": {
+    "The default get_foreign_keys() sees one column, and no update rule.": {
         "composite_fk.test_introspection.ForeignKeyTests.test_pairs",
         "composite_fk.test_introspection.ForeignKeyTests.test_shared_column",
+        "composite_inspectdb.test_output.OutputTests.test_clashes",
+        "composite_inspectdb.test_output.OutputTests.test_columns_pair_by_position",
+        "composite_inspectdb.test_output.OutputTests."
+        "test_partitioned_target_and_column_list",
+        "composite_inspectdb.test_output.OutputTests."
+        "test_relation_named_after_a_model_attribute",
+        "composite_inspectdb.test_output.OutputTests.test_set_null",
+        "composite_inspectdb.test_output.OutputTests."
+        "test_unique_target_and_renamed_columns",
+        "composite_inspectdb.test_samples.MondialTests.test_relations_agree_with_sql",
+        "composite_inspectdb.test_samples.SchemaTests.test_quartz",
+        "composite_inspectdb.test_samples.SchemaTests.test_tpcc",
+        "composite_partitions.tests.PartitionTests",
+        "key_updates.test_legacy.LegacyTests.test_inspectdb_writes_on_update",
+        "key_updates.test_legacy.LegacyTests.test_mondial",
+        "key_updates.test_schema.MigrationTests.test_db_cascade",
     },
 }
 
