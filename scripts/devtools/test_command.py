@@ -15,8 +15,8 @@ from devtools.tree import Tree
 
 DEFAULT_STEPS = ["tooling", "sqlite", "postgresql", "mysql"]
 CI_STEPS = ["lint", "docs", *DEFAULT_STEPS]
-CI_STEPS += ["psycopg2", "generic", "selenium", "ecosystem", "benchmark"]
-ALL_STEPS = [*CI_STEPS, "packages", "spatialite", "postgis", "oracle"]
+CI_STEPS += ["psycopg2", "selenium", "ecosystem", "benchmark"]
+ALL_STEPS = [*CI_STEPS, "generic", "packages", "spatialite", "postgis", "oracle"]
 
 
 def run_benchmark(tree: Tree) -> Tally:
