@@ -18,6 +18,11 @@ TEST_REQUIREMENTS = """
     numpy oracledb Pillow pymemcache pytest PyYAML redis selenium sqlparse tblib tzdata
 """.split()
 BROWSER_APPS = ["composite_admin", "key_updates"]
+SCHEMA_APPS = [
+    "composite_inspectdb composite_key_changes composite_migrations".split(),
+    "composite_values migrations one_to_many schema".split(),
+    "composite_fk constraints indexes inspectdb introspection key_updates".split(),
+]
 ORM_APPS = """
     aggregation aggregation_regress annotations backends basic bulk_create
     composite_pk constraints custom_pk defer defer_regress delete delete_regress
@@ -81,10 +86,21 @@ def run_django(
         labels = our_apps(tree) + (
             [] if backend in ("psycopg2", "generic") else ORM_APPS
         )
-    root, arguments = tree.series.root, [*options, *labels]
-    return count_unittest(
-        *call_runtests(root, tree.path, backend, arguments, extra_env)
-    )
+    root, tally = tree.series.root, Tally()
+    for group in separate_schema_apps(labels) if backend == "mysql" else [labels]:
+        result = call_runtests(root, tree.path, backend, options + group, extra_env)
+        tally += count_unittest(*result)
+    return tally
+
+
+def separate_schema_apps(labels: list[str]) -> list[list[str]]:
+    """
+    Keep the apps that introspect away from the others' tables. On MariaDB,
+    each such query reads the whole schema.
+    """
+    groups = [[label for label in labels if label in apps] for apps in SCHEMA_APPS]
+    rest = [label for label in labels if not any(label in g for g in groups)]
+    return [group for group in (*groups, rest) if group]
 
 
 def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
