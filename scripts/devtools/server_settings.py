@@ -3,13 +3,13 @@
 import os
 from typing import Any
 
-from devtools.servers import BACKENDS, get_server
+from devtools import servers
 
 
 def get_database(backend: str, alias: str) -> dict[str, Any]:
-    database = {"ENGINE": BACKENDS[backend].engine}
-    if server := get_server(backend):
-        vendor = BACKENDS[backend].vendor
+    database = {"ENGINE": servers.BACKENDS[backend].engine}
+    if server := servers.get_server(backend):
+        vendor = servers.BACKENDS[backend].vendor
         return {**server.get_settings(vendor, f"django_composite_{alias}"), **database}
     return database
 
