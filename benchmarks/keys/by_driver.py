@@ -69,9 +69,15 @@ class Contender:
         """key starts the names of the two columns."""
         table = f"{self.shape}_{table}"
         if self.vendor == "sqlite3":
+            # Unlike a join, this visits the rows in the index's order.
+            pair, members = f"{key}tenant, {key}code", "value ->> 0, value ->> 1"
+            if self.shape == "text":
+                # Otherwise SQLite only uses the index's first column.
+                pair = f"{key}code, {key}tenant"
+                members = "CAST(value ->> 1 AS TEXT), value ->> 0"
             return self.fetch(
-                f"SELECT {columns} FROM json_each(%s) k CROSS JOIN {table} "
-                f"ON {key}tenant = k.value ->> 0 AND {key}code = k.value ->> 1",
+                f"SELECT {columns} FROM {table} "
+                f"WHERE ({pair}) IN (SELECT {members} FROM json_each(%s))",
                 [json.dumps(keys)],
             )
         start = f"SELECT {columns} FROM {table} WHERE ({key}tenant, {key}code) IN"
