@@ -197,7 +197,7 @@ class CompositeOrdering:
         for user, field in fields.items():
             # A ForeignObject may become a foreign key that takes the column
             # over.
-            used = get_member_names(field) or getattr(field, "from_fields", ())
+            used = get_member_names(field) or getattr(field, "from_fields", [])
             if user != name and name in with_members(fields, filter(None, used)):
                 yield from self.releasing(key, user, key)
         for referrer, user, field in get_referrers(self.old_state, old_key):
