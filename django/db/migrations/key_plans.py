@@ -203,15 +203,20 @@ def check_ahead(
             operation, operations.AlterModelTable
         ):
             return
-        if index and hasattr(operation, "check_data"):
+        if index and checks_data(operation):
             operation.check_data(app_label, editor, start, state)
 
 
 def needs_checking_ahead(migration: Any, editor: Any) -> bool:
     """Whether a failed check would leave earlier operations applied."""
     return not (editor.atomic_migration or editor.collect_sql) and any(
-        getattr(operation, "checks_data", False) for operation in migration.operations
+        map(checks_data, migration.operations)
     )
+
+
+def checks_data(operation: Any) -> bool:
+    """Whether the operation has a check_data() that's worth calling."""
+    return getattr(operation, "checks_data", False)
 
 
 def order_for_reversal(full_plan: Any, plan: Any) -> Any:
