@@ -180,13 +180,13 @@ class DeclaredRelation(ManyToOneRel):
             )
 
     def _check_condition(self) -> Iterator[Any]:
+        if self.condition is None:
+            return
         try:
             condition = self.condition() if callable(self.condition) else self.condition
         except Exception:
             # It may need a request or a table, which a system check doesn't
             # have.
-            return
-        if self.condition is None:
             return
         try:
             if not isinstance(condition, Q):
