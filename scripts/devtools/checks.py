@@ -38,16 +38,28 @@ def lint(
         *typed,
         *(path for path in tree.series.files if path.startswith("django/")),
     ]
-    mypy = [str(python), "-m", "mypy", f"--config-file={root / 'pyproject.toml'}"]
-    bases = os.pathsep.join(str(root / name) for name in TYPED_FOLDERS)
-    statuses.append(stream([*mypy, *typed], tree.path, {"MYPYPATH": bases})[1])
+    bases = [root / name for name in TYPED_FOLDERS]
+    statuses.append(check_types(tree, typed, bases))
     return Tally(statuses.count(0), len(statuses) - statuses.count(0))
+
+
+def check_types(tree: Tree, paths: Sequence[str | Path], bases: list[Path]) -> int:
+    root = tree.series.root
+    python = environment(root, "lint", LINTERS)
+    mypy = [str(python), "-m", "mypy", f"--config-file={root / 'pyproject.toml'}"]
+    env = {"MYPYPATH": os.pathsep.join(map(str, bases))}
+    return stream([*mypy, *paths], tree.path, env)[1]
 
 
 def run_linters(tree: Tree) -> Tally:
     root = tree.series.root
-    paths = ["setup.py", "django", "ecosystem", "tests", *TYPED_FOLDERS]
-    return lint(tree, root, paths, [root / n for n in ("setup.py", *TYPED_FOLDERS)])
+    paths = ["setup.py", "compatibility", "django", "ecosystem", "tests"]
+    typed = [root / name for name in ("setup.py", *TYPED_FOLDERS)]
+    tally = lint(tree, root, [*paths, *TYPED_FOLDERS], typed)
+    # mypy takes this project apart, as its modules' names recur in others.
+    project = root / "compatibility"
+    failed = check_types(tree, [project], [project])
+    return tally + (Tally(failed=1) if failed else Tally(passed=1))
 
 
 def lint_tree(tree: Tree, paths: Sequence[str]) -> Tally:

@@ -6,16 +6,16 @@ from typing import Any
 from devtools import servers
 
 
-def get_database(backend: str, alias: str) -> dict[str, Any]:
-    database = {"ENGINE": servers.BACKENDS[backend].engine}
-    if server := servers.get_server(backend):
-        vendor = servers.BACKENDS[backend].vendor
-        return {**server.get_settings(vendor, f"django_composite_{alias}"), **database}
-    return database
+def get_database(backend: servers.Backend, alias: str) -> dict[str, Any]:
+    database = {"ENGINE": backend.engine, "OPTIONS": dict(backend.options)}
+    if backend.server is None:
+        return database
+    name = f"{servers.DATABASE_NAME}_{alias}"
+    return {**backend.server.get_settings(backend.vendor, name), **database}
 
 
 DATABASES = {
-    alias: get_database(os.environ["TEST_VENDOR"], alias)
+    alias: get_database(servers.BACKENDS[os.environ["TEST_VENDOR"]], alias)
     for alias in ("default", "other")
 }
 SECRET_KEY = "only for tests"

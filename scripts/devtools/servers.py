@@ -2,8 +2,12 @@
 
 import os
 import socket
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+# How the names of the test databases start, after Django's "test_".
+DATABASE_NAME = os.environ.get("TEST_DATABASE_NAME", "django_composite")
 
 
 @dataclass(frozen=True)
@@ -58,35 +62,55 @@ class Server:
         return True
 
 
-SERVERS = {
-    "postgresql": Server.from_environment("PostgreSQL", "POSTGRESQL", 5432, "postgres"),
-    "mysql": Server.from_environment("MariaDB", "MYSQL", 3306, "root"),
-}
+POSTGRESQL = Server.from_environment("PostgreSQL", "POSTGRESQL", 5432, "postgres")
+POSTGRESQL18 = Server.from_environment(
+    "PostgreSQL 18", "POSTGRESQL18", 5433, "postgres"
+)
+MARIADB = Server.from_environment("MariaDB", "MYSQL", 3306, "root")
+MYSQL8 = Server.from_environment("MySQL", "MYSQL8", 3308, "root")
 ORACLE = Server.from_environment("Oracle", "ORACLE", 1521, "system")
+# The usual server of each vendor.
+SERVERS = {"postgresql": POSTGRESQL, "mysql": MARIADB}
 
 
 @dataclass(frozen=True)
 class Backend:
     vendor: str
     engine: str
+    server: Server | None = None
     drivers: tuple[str, ...] = ()
+    # The database's OPTIONS setting.
+    options: Mapping[str, object] = field(default_factory=dict)
 
 
 PSYCOPG = ("psycopg[binary]", "psycopg-pool")
+ON_SQLITE = Backend("sqlite", "django.db.backends.sqlite3")
+ON_POSTGRESQL = Backend(
+    "postgresql", "django.db.backends.postgresql", POSTGRESQL, PSYCOPG
+)
+ON_MARIADB = Backend("mysql", "django.db.backends.mysql", MARIADB, ("mysqlclient",))
 BACKENDS = {
-    "sqlite": Backend("sqlite", "django.db.backends.sqlite3"),
-    "postgresql": Backend("postgresql", "django.db.backends.postgresql", PSYCOPG),
-    "psycopg2": Backend(
-        "postgresql", "django.db.backends.postgresql", ("psycopg2-binary",)
+    "sqlite": ON_SQLITE,
+    "python314": ON_SQLITE,
+    "spatialite": replace(
+        ON_SQLITE, engine="django.contrib.gis.db.backends.spatialite"
     ),
-    "mysql": Backend("mysql", "django.db.backends.mysql", ("mysqlclient",)),
-    "oracle": Backend("oracle", "django.db.backends.oracle"),
-    "generic": Backend("postgresql", "devtools.generic_backend", PSYCOPG),
-    "postgis": Backend("postgresql", "django.contrib.gis.db.backends.postgis", PSYCOPG),
-    "spatialite": Backend("sqlite", "django.contrib.gis.db.backends.spatialite"),
+    "postgresql": ON_POSTGRESQL,
+    "postgresql18": replace(ON_POSTGRESQL, server=POSTGRESQL18),
+    "psycopg2": replace(ON_POSTGRESQL, drivers=("psycopg2-binary",)),
+    "binding": replace(ON_POSTGRESQL, options={"server_side_binding": True}),
+    "generic": replace(ON_POSTGRESQL, engine="devtools.generic_backend"),
+    "postgis": replace(ON_POSTGRESQL, engine="django.contrib.gis.db.backends.postgis"),
+    "mysql": ON_MARIADB,
+    "mysql8": replace(ON_MARIADB, server=MYSQL8),
+    "oracle": Backend("oracle", "django.db.backends.oracle", ORACLE),
 }
 
 
 def get_server(backend: str) -> Server | None:
-    vendor = BACKENDS[backend].vendor if backend in BACKENDS else ""
-    return ORACLE if vendor == "oracle" else SERVERS.get(vendor)
+    return BACKENDS[backend].server if backend in BACKENDS else None
+
+
+def select_reachable(backends: Iterable[str]) -> list[str]:
+    servers = {backend: get_server(backend) for backend in backends}
+    return [name for name, s in servers.items() if s is None or s.is_reachable()]

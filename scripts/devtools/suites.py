@@ -51,6 +51,12 @@ def our_apps(tree: Tree) -> list[str]:
     )
 
 
+def get_python(root: Path, backend: str) -> Path:
+    # Django prefers psycopg 3, so psycopg2 needs an environment without it.
+    name = "psycopg2" if backend == "psycopg2" else "test"
+    return environment(root, name, [*TEST_REQUIREMENTS, *BACKENDS[backend].drivers])
+
+
 def call_runtests(
     root: Path,
     django: Path,
@@ -60,9 +66,7 @@ def call_runtests(
     quiet: bool = False,
 ) -> tuple[str, int]:
     """Run the tests in a Django tree. Return the output and the status."""
-    # Django prefers psycopg 3, so psycopg2 needs an environment without it.
-    name = "psycopg2" if backend == "psycopg2" else "test"
-    python = environment(root, name, [*TEST_REQUIREMENTS, *BACKENDS[backend].drivers])
+    python = get_python(root, backend)
     samples = os.environ.get("SAMPLE_DATABASES", root.parent / "shared" / "databases")
     env = {
         "PYTHONPATH": os.pathsep.join([str(django), str(root / "scripts")]),
