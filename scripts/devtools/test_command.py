@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from devtools import ToolError, benchmark_command, checks, comparisons, suites
+from devtools.api.comparing import run_api
 from devtools.compatibility import run_compatibility
 from devtools.process import progress
 from devtools.results import Tally
@@ -17,7 +18,7 @@ from devtools.tree import Tree
 
 DEFAULT_STEPS = ["tooling", "sqlite", "postgresql", "mysql"]
 CI_STEPS = ["lint", "docs", *DEFAULT_STEPS]
-CI_STEPS += ["psycopg2", "selenium", "ecosystem", "benchmark", "compatibility"]
+CI_STEPS += ["psycopg2", "selenium", "ecosystem", "benchmark", "api", "compatibility"]
 ALL_STEPS = [*CI_STEPS, "generic", "packages", "spatialite", "postgis", "oracle"]
 
 
@@ -32,6 +33,7 @@ CHECKS: dict[str, Callable[[Tree], Tally]] = {
     "tooling": suites.run_tooling,
     "ecosystem": comparisons.run_ecosystem,
     "benchmark": run_benchmark,
+    "api": run_api,
     "packages": comparisons.run_package_suites,
     "spatialite": partial(comparisons.run_gis, backend="spatialite"),
     "postgis": partial(comparisons.run_gis, backend="postgis"),

@@ -1,0 +1,1 @@
+"""Checking that what stock defines can be imported and called in the fork."""
