@@ -4,31 +4,16 @@ Running other people's suites on stock Django and on the fork, test by test.
 
 import os
 import re
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from xml.etree import ElementTree
 
 from devtools import release, suites
-from devtools.environments import environment
-from devtools.process import progress, run, stream
-from devtools.results import Tally, count_pytest
+from devtools.process import progress
+from devtools.results import Tally
 from devtools.tree import Tree
 
 Outcomes = dict[str, str]
-
-# Each package with its version, and the options for its suite.
-SUITES = {
-    ("djangorestframework", "3.18.3"): [],
-    ("django-filter", "26.2"): ["--ds=tests.settings"],
-}
-PACKAGES = [
-    *(f"{name}=={version}" for name, version in SUITES),
-    *"django-taggit factory_boy pytest-django".split(),
-    # What the suites import.
-    *"dj-database-url inflection markdown psycopg[binary] pygments".split(),
-    *"pytz PyYAML requests uritemplate".split(),
-]
 
 
 def compare(tree: Tree, get_outcomes: Callable[[Path], Outcomes]) -> Tally:
@@ -74,47 +59,6 @@ def read_unittest(output: str) -> Outcomes:
         for outcome, pattern in patterns.items()
         for test in re.findall(pattern, output, re.MULTILINE)
     }
-
-
-def get_source(python: Path, root: Path, name: str, version: str) -> Path:
-    folder = root / "build" / "packages" / f"{name}-{version}"
-    if not folder.exists():
-        progress(f"Downloading {folder.name}")
-        folder.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory() as scratch:
-            options = ["--no-deps", f"--no-binary={name}", f"--dest={scratch}"]
-            run(python, "-m", "pip", "download", *options, f"{name}=={version}")
-            release.unpack(next(Path(scratch).iterdir()), folder)
-    return folder
-
-
-def run_package_suites(tree: Tree) -> Tally:
-    root = tree.series.root
-    python = environment(root, "packages", PACKAGES)
-    tally = Tally()
-    for (name, version), options in SUITES.items():
-        source = get_source(python, root, name, version)
-
-        def get_outcomes(django: Path) -> Outcomes:
-            progress(f"Testing {name} on {os.path.relpath(django)}")
-            with tempfile.TemporaryDirectory() as scratch:
-                report = Path(scratch, "report.xml")
-                command = [str(python), "-m", "pytest", "-q", f"--junitxml={report}"]
-                stream(
-                    [*command, *options, "tests"], source, {"PYTHONPATH": str(django)}
-                )
-                return read_junit(report) if report.exists() else {}
-
-        tally += compare(tree, get_outcomes)
-    return tally
-
-
-def run_ecosystem(tree: Tree) -> Tally:
-    """Our tests of packages with composite keys."""
-    root = tree.series.root
-    command = [str(environment(root, "packages", PACKAGES)), "-m", "pytest", "-q"]
-    env = {"PYTHONPATH": str(tree.path)}
-    return count_pytest(*stream(command, root / "ecosystem", env))
 
 
 def run_gis(tree: Tree, backend: str) -> Tally:

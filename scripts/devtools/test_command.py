@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from devtools import ToolError, benchmark_command, checks, comparisons, suites
+from devtools import ToolError, benchmark_command, checks, comparisons, packages, suites
 from devtools.api.comparing import run_api
 from devtools.compatibility import run_compatibility
 from devtools.process import progress
@@ -31,16 +31,16 @@ CHECKS: dict[str, Callable[[Tree], Tally]] = {
     "lint": checks.run_linters,
     "docs": checks.run_docs,
     "tooling": suites.run_tooling,
-    "ecosystem": comparisons.run_ecosystem,
+    "ecosystem": packages.run_ecosystem,
     "benchmark": run_benchmark,
     "api": run_api,
-    "packages": comparisons.run_package_suites,
     "spatialite": partial(comparisons.run_gis, backend="spatialite"),
     "postgis": partial(comparisons.run_gis, backend="postgis"),
 }
 # The steps whose labels name their parts.
 PARTED: dict[str, Callable[[Tree, list[str], list[str]], Tally]] = {
     "compatibility": run_compatibility,
+    "packages": packages.run_package_suites,
 }
 
 
