@@ -7,6 +7,7 @@ from pathlib import Path
 
 from devtools import ToolError
 from devtools.environments import environment
+from devtools.locks import locked
 from devtools.process import progress, run
 from devtools.series import MANIFEST, Series
 
@@ -49,8 +50,9 @@ def verified_sdist(series: Series) -> Path:
 def stock_tree(series: Series) -> Path:
     """Return a folder with the unpatched release, to compare the fork with."""
     target = series.root / "build" / f"stock-{series.version}"
-    if not target.exists():
-        unpack(verified_sdist(series), target)
+    with locked(target):
+        if not target.exists():
+            unpack(verified_sdist(series), target)
     return target
 
 

@@ -2,14 +2,16 @@
 
 import os
 import shutil
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
-from devtools import ToolError
+from devtools import ToolError, groups
 from devtools.environments import environment
 from devtools.process import stream
 from devtools.results import Tally, count_pytest, count_unittest
-from devtools.servers import BACKENDS
+from devtools.servers import BACKENDS, DATABASE_NAME
 from devtools.tree import Tree
 
 # Django's optional test dependencies that need no server and no compiler.
@@ -18,11 +20,6 @@ TEST_REQUIREMENTS = """
     numpy oracledb Pillow pymemcache pytest PyYAML redis selenium sqlparse tblib tzdata
 """.split()
 BROWSER_APPS = ["composite_admin", "key_updates"]
-SCHEMA_APPS = [
-    "composite_inspectdb composite_key_changes composite_migrations".split(),
-    "composite_values migrations one_to_many schema".split(),
-    "composite_fk constraints indexes inspectdb introspection key_updates".split(),
-]
 ORM_APPS = """
     aggregation aggregation_regress annotations backends basic bulk_create
     composite_pk constraints custom_pk defer defer_regress delete delete_regress
@@ -32,6 +29,15 @@ ORM_APPS = """
     model_meta one_to_one ordering prefetch_related queries schema select_related
     select_related_onetoone serializers update
 """.split()
+KEY_APPS = ["composite_pk", "foreign_object"]
+# The apps of Django's that a backend runs beside ours, if not ORM_APPS.
+FEWER_APPS = {"psycopg2": [], "generic": [], "binding": KEY_APPS, "mysql8": KEY_APPS}
+# Up to this many labels run together, with their output as it comes.
+FEW_LABELS = 3
+# Any one test that uses the database.
+ONE_TEST = (
+    "basic.tests.ModelInstanceCreationTests.test_can_create_instance_using_kwargs"
+)
 
 
 def obeying_permissions() -> list[str]:
@@ -52,9 +58,13 @@ def our_apps(tree: Tree) -> list[str]:
 
 
 def get_python(root: Path, backend: str) -> Path:
+    requirements = [*TEST_REQUIREMENTS, *BACKENDS[backend].drivers]
+    if backend == "python314":
+        base = os.environ.get("TEST_PYTHON314", "python3.14")
+        return environment(root, backend, requirements, base)
     # Django prefers psycopg 3, so psycopg2 needs an environment without it.
     name = "psycopg2" if backend == "psycopg2" else "test"
-    return environment(root, name, [*TEST_REQUIREMENTS, *BACKENDS[backend].drivers])
+    return environment(root, name, requirements)
 
 
 def call_runtests(
@@ -80,32 +90,55 @@ def call_runtests(
     return stream(command, django / "tests", env, quiet)
 
 
-def run_django(
-    tree: Tree,
-    backend: str,
-    labels: list[str],
-    options: list[str],
-    extra_env: Mapping[str, str] | None = None,
+def run_group(
+    tree: Tree, backend: str, options: list[str], number: int, apps: groups.Group
 ) -> Tally:
-    if backend != "sqlite" and not labels:
-        labels = our_apps(tree) + (
-            [] if backend in ("psycopg2", "generic") else ORM_APPS
-        )
-    root, tally = tree.series.root, Tally()
-    for group in separate_schema_apps(labels) if backend == "mysql" else [labels]:
-        result = call_runtests(root, tree.path, backend, options + group, extra_env)
-        tally += count_unittest(*result)
+    start = time.monotonic()
+    arguments = ["--parallel=1", *apps, *options]
+    env = {"TEST_DATABASE_NAME": f"{DATABASE_NAME}_{number}"}
+    output, status = call_runtests(
+        tree.series.root, tree.path, backend, arguments, env, quiet=True
+    )
+    tally = count_unittest(output, status)
+    summary = f"{' '.join(apps)}: {tally} ({time.monotonic() - start:.0f} s)\n"
+    print(output + summary if tally.failed else summary, end="", flush=True)
     return tally
 
 
-def separate_schema_apps(labels: list[str]) -> list[list[str]]:
+def get_jobs(
+    tree: Tree, backend: str, apps: Iterable[str], options: list[str]
+) -> list[Callable[[], Tally]]:
+    return [
+        partial(run_group, tree, backend, options, number, group)
+        for number, group in enumerate(groups.group_apps(apps))
+    ]
+
+
+def load_all_apps(tree: Tree) -> Tally:
     """
-    Keep the apps that introspect away from the others' tables. On MariaDB,
-    each such query reads the whole schema.
+    Check what groups cannot: that all the apps import, pass the system checks
+    and get their tables when they're installed together.
     """
-    groups = [[label for label in labels if label in apps] for apps in SCHEMA_APPS]
-    rest = [label for label in labels if not any(label in g for g in groups)]
-    return [group for group in (*groups, rest) if group]
+    arguments = ["--parallel=1", "-k", ONE_TEST]
+    output, status = call_runtests(
+        tree.series.root, tree.path, "sqlite", arguments, quiet=True
+    )
+    loaded = count_unittest(output, status) == Tally(passed=1)
+    print("All the apps load together." if loaded else output, flush=True)
+    return Tally(passed=1) if loaded else Tally(failed=1)
+
+
+def run_django(
+    tree: Tree, backend: str, labels: list[str], options: list[str]
+) -> Tally:
+    if 0 < len(labels) <= FEW_LABELS:
+        result = call_runtests(tree.series.root, tree.path, backend, options + labels)
+        return count_unittest(*result)
+    if backend == "sqlite" and not labels:
+        jobs = get_jobs(tree, backend, groups.find_apps(tree.path), options)
+        return groups.run_side_by_side([partial(load_all_apps, tree), *jobs])
+    apps = labels or our_apps(tree) + FEWER_APPS.get(backend, ORM_APPS)
+    return groups.run_side_by_side(get_jobs(tree, backend, apps, options))
 
 
 def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
@@ -115,7 +148,10 @@ def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
     # Selenium would otherwise download a driver, and report its use.
     env = {"SE_CHROMEDRIVER": driver, "SE_OFFLINE": "true", "SE_AVOID_STATS": "true"}
     options = ["--selenium=chrome", "--headless", "--parallel=1", *options]
-    return run_django(tree, "sqlite", labels or BROWSER_APPS, options, env)
+    arguments = options + (labels or BROWSER_APPS)
+    return count_unittest(
+        *call_runtests(tree.series.root, tree.path, "sqlite", arguments, env)
+    )
 
 
 def run_tooling(tree: Tree) -> Tally:

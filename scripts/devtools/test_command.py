@@ -7,7 +7,15 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from devtools import ToolError, benchmark_command, checks, comparisons, packages, suites
+from devtools import (
+    ToolError,
+    background,
+    benchmark_command,
+    checks,
+    comparisons,
+    packages,
+    suites,
+)
 from devtools.api.comparing import run_api
 from devtools.compatibility import run_compatibility
 from devtools.process import progress
@@ -17,9 +25,14 @@ from devtools.servers import get_server
 from devtools.tree import Tree
 
 DEFAULT_STEPS = ["tooling", "sqlite", "postgresql", "mysql"]
-CI_STEPS = ["lint", "docs", *DEFAULT_STEPS]
-CI_STEPS += ["psycopg2", "selenium", "ecosystem", "benchmark", "api", "compatibility"]
-ALL_STEPS = [*CI_STEPS, "generic", "packages", "spatialite", "postgis", "oracle"]
+# Each of these keeps one processor busy, so CI runs them side by side. The
+# slow ones come first.
+NARROW_STEPS = (
+    "docs tooling selenium benchmark lint compatibility api ecosystem".split()
+)
+CI_STEPS = [*NARROW_STEPS, "sqlite", "postgresql", "mysql", "mysql8", "psycopg2"]
+ALL_STEPS = [*CI_STEPS, "postgresql18", "binding", "python314", "generic"]
+ALL_STEPS += ["packages", "spatialite", "postgis", "oracle"]
 
 
 def run_benchmark(tree: Tree) -> Tally:
@@ -85,9 +98,22 @@ def run_step(tree: Tree, step: str, labels: list[str], options: list[str]) -> Ta
         return suites.run_django(tree, step, labels, options)
     except ToolError as error:
         print(error)
-        if step == "mysql":
+        if step in ("mysql", "mysql8"):
             print("Building mysqlclient needs pkg-config and libmariadb-dev.")
         return Tally(failed=1)
+
+
+def report_step(
+    tree: Tree, step: str, args: argparse.Namespace, options: list[str]
+) -> tuple[Tally, str]:
+    """Run a step if its server is there. Return its line of the report too."""
+    server = get_server(step)
+    if server and not server.is_reachable():
+        line = f"not run: no {server.title} server at {server.host}:{server.port}"
+        return Tally(failed=int(bool(args.ci or args.only))), f"{step:<15}{line}"
+    start = time.monotonic()
+    tally = run_step(tree, step, args.labels, options)
+    return tally, f"{step:<15}{tally} ({time.monotonic() - start:.0f} s)"
 
 
 def main(argv: list[str]) -> int:
@@ -97,19 +123,13 @@ def main(argv: list[str]) -> int:
     if args.labels and not args.only:
         steps = [step for step in steps if step not in {*CHECKS, *PARTED}]
 
-    tree = get_tree(args.tree)
-    report = []
-    total = Tally()
-    for step in steps:
-        server = get_server(step)
-        if server and not server.is_reachable():
-            where = f"{server.host}:{server.port}"
-            report.append(f"{step:<15}not run: no {server.title} server at {where}")
-            total += Tally(failed=int(bool(args.ci or args.only)))
-            continue
-        start = time.monotonic()
-        tally = run_step(tree, step, args.labels, argv[split + 1 :])
-        report.append(f"{step:<15}{tally} ({time.monotonic() - start:.0f} s)")
-        total += tally
-    print("", *report, total, sep="\n")
+    tree, options = get_tree(args.tree), argv[split + 1 :]
+    jobs = {step: partial(report_step, tree, step, args, options) for step in steps}
+    results: list[tuple[Tally, str]] = []
+    if args.ci:
+        narrow = [jobs.pop(step) for step in NARROW_STEPS if step in jobs]
+        results += background.run_captured(narrow, os.cpu_count() or 1)
+    results += [job() for job in jobs.values()]
+    total = sum((tally for tally, _ in results), Tally())
+    print("", *(line for _, line in results), total, sep="\n")
     return int(total.failed > 0)

@@ -1,25 +1,14 @@
 """Checking each stage as it stands, without the later ones."""
 
 import dataclasses
-import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from itertools import batched
 from pathlib import Path
 
-from devtools import ToolError, checks, suites
-from devtools.environments import environment
+from devtools import ToolError, checks, groups, suites
 from devtools.process import git, progress
-from devtools.results import Tally, count_unittest
+from devtools.results import Tally
 from devtools.tree import IGNORED, RELEASE_TAG, Tree
-
-# runtests.py leaves these out too. GeoDjango's tests need a spatial database.
-NOT_APPS = {"gis_tests", "import_error_package", "test_runner_apps"}
-# These start first, each alone, so that the processes finish together.
-SLOW_APPS = ["auth_tests", "admin_scripts", "admin_views", "cache"]
-# Many tests take longer the more models are installed. In groups, the whole
-# suite needs a third of the time.
-GROUP_SIZE = 12
 
 
 def verify(tree: Tree, names: list[str], full: bool) -> int:
@@ -74,34 +63,16 @@ def check_docs(tree: Tree) -> Tally:
 
 def check_last_stage(tree: Tree, full: bool) -> dict[str, Tally]:
     changed = tree.git("diff", "--name-only", "--diff-filter=d", "HEAD^").split()
-    apps = {path.parent.name for path in tree.path.glob("tests/*/__init__.py")}
+    apps = groups.find_apps(tree.path)
     if not full:
         own = {path.split("/")[1] for path in changed if path.startswith("tests/")}
         apps &= {*own, *suites.ORM_APPS}
-    # The groups must not race to create it.
-    environment(tree.series.root, "test", suites.TEST_REQUIREMENTS)
-    # One more than the processors, as some tests sleep.
-    with ThreadPoolExecutor((os.cpu_count() or 1) + 1) as pool:
+    with ThreadPoolExecutor(groups.count_processes()) as pool:
         docs = pool.submit(check_docs, tree)
-        groups = [pool.submit(run_group, tree, g) for g in group_apps(apps - NOT_APPS)]
+        tests = [pool.submit(job) for job in suites.get_jobs(tree, "sqlite", apps, [])]
         lint = pool.submit(checks.lint_tree, tree, changed)
     return {
         "lint": lint.result(),
-        "tests": sum((group.result() for group in groups), Tally()),
+        "tests": sum((job.result() for job in tests), Tally()),
         "docs": docs.result(),
     }
-
-
-def group_apps(apps: set[str]) -> list[tuple[str, ...]]:
-    slow = [(app,) for app in SLOW_APPS if app in apps]
-    return [*slow, *batched(sorted(apps.difference(SLOW_APPS)), GROUP_SIZE)]
-
-
-def run_group(tree: Tree, apps: tuple[str, ...]) -> Tally:
-    arguments = ["--parallel=1", *apps]
-    output, status = suites.call_runtests(
-        tree.series.root, tree.path, "sqlite", arguments, quiet=True
-    )
-    tally = count_unittest(output, status)
-    print(output if tally.failed else f"{' '.join(apps)}: {tally}", flush=True)
-    return tally

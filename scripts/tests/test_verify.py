@@ -20,10 +20,3 @@ def test_each_stage_is_checked_without_the_later_ones(project, monkeypatch, caps
 def test_unknown_stage(project):
     with pytest.raises(ToolError, match="no stage three"):
         project.series("verify", "three")
-
-
-def test_each_app_is_in_one_group_and_slow_ones_start_first():
-    apps = {"cache", *(f"app_{number}" for number in range(30))}
-    groups = verifying.group_apps(apps)
-    assert groups[0] == ("cache",)
-    assert sorted(app for group in groups for app in group) == sorted(apps)
