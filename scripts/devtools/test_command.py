@@ -13,6 +13,7 @@ from devtools import (
     benchmark_command,
     checks,
     comparisons,
+    conformance,
     packages,
     suites,
 )
@@ -31,6 +32,7 @@ NARROW_STEPS = (
     "docs tooling selenium benchmark lint compatibility api ecosystem".split()
 )
 CI_STEPS = [*NARROW_STEPS, "sqlite", "postgresql", "mysql", "mysql8", "psycopg2"]
+CI_STEPS += ["conformance"]
 ALL_STEPS = [*CI_STEPS, "postgresql18", "binding", "python314", "generic"]
 ALL_STEPS += ["packages", "spatialite", "postgis", "oracle"]
 
@@ -53,6 +55,7 @@ CHECKS: dict[str, Callable[[Tree], Tally]] = {
 # The steps whose labels name their parts.
 PARTED: dict[str, Callable[[Tree, list[str], list[str]], Tally]] = {
     "compatibility": run_compatibility,
+    "conformance": lambda tree, labels, options: conformance.run(tree, labels),
     "packages": packages.run_package_suites,
 }
 
