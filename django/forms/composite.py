@@ -1,16 +1,23 @@
 """How a model form treats composite fields, relations and their members."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext_lazy as _
+
+if TYPE_CHECKING:
+    from django.db.models import Field, ForeignKey, Model, QuerySet
+    from django.db.models.options import Options
+    from django.forms import BaseModelForm
 
 DISAGREEMENT = _("This choice does not agree with the value of “%(member)s”.")
 KEY_CHANGED = _("This is part of the key, so it cannot be changed.")
 
 
-def get_composites(opts: Any) -> dict[str, Any]:
+def get_composites(opts: Options) -> dict[str, Any]:
     """Return the composites that stand for their members, by name."""
     composites = {field.name: field for field in opts.composite_fields}
     if opts.pk in opts.composite_fields:
@@ -18,7 +25,7 @@ def get_composites(opts: Any) -> dict[str, Any]:
     return composites
 
 
-def get_controlled_members(opts: Any) -> dict[Any, Any]:
+def get_controlled_members(opts: Options) -> dict[Any, Any]:
     """
     Map each member that has no input by default to the relation that sets it.
     """
@@ -26,11 +33,11 @@ def get_controlled_members(opts: Any) -> dict[Any, Any]:
         member: relation
         for relation in opts.composite_relations
         if relation.editable
-        for member in relation.unshared_fields
+        for member in relation._written_fields
     }
 
 
-def expand_names(opts: Any, names: Any, declared: Collection[str] = ()) -> Any:
+def expand_names(opts: Options, names: Any, declared: Collection[str] = ()) -> Any:
     """Replace each composite in a form's fields or exclude with its inputs."""
     composites = get_composites(opts)
     if not composites or not names or composites.keys().isdisjoint(names):
@@ -47,35 +54,35 @@ def expand_names(opts: Any, names: Any, declared: Collection[str] = ()) -> Any:
     return list(dict.fromkeys(expanded))
 
 
-def expand_initial(opts: Any, initial: Any) -> dict[str, Any]:
+def expand_initial(opts: Options, initial: Any) -> dict[str, Any]:
     """Return the members' initial values, from those of whole composites."""
     expanded = {}
     for field in opts.composite_fields:
-        if not field.value_is_tuple and initial.get(field.name) is not None:
-            members = field.get_members()
-            values = field.get_member_dict(initial[field.name], members, field.name)
+        if not field._value_is_tuple and initial.get(field.name) is not None:
+            members = field._get_members()
+            values = field._get_member_dict(initial[field.name])
             expanded.update({members[name].name: v for name, v in values.items()})
     return expanded
 
 
-def get_key_fields(opts: Any) -> list[Any]:
+def get_key_fields(opts: Options) -> list[Any]:
     """Return the fields that can't change without changing a composite key."""
     key = {
         member
         for model in (opts.model, *opts.all_parents)
         if model._meta.is_composite_pk
-        for member in model._meta.pk.concrete_fields
+        for member in model._meta.pk._column_fields
     }
     relations = [
         relation
         for relation in opts.composite_relations
-        if key.issuperset(relation.concrete_fields)
-        or not key.isdisjoint(relation.unshared_fields)
+        if key.issuperset(relation._column_fields)
+        or not key.isdisjoint(relation._written_fields)
     ]
     return [*key, *relations]
 
 
-def lock_key(form: Any) -> None:
+def lock_key(form: BaseModelForm) -> None:
     """Disable the inputs that would save an existing row under another key."""
     if form.instance._state.adding:
         return
@@ -84,7 +91,7 @@ def lock_key(form: Any) -> None:
             form.fields[field.name].disabled = True
 
 
-def get_locked_names(form: Any) -> set[str]:
+def get_locked_names(form: BaseModelForm) -> set[str]:
     """Return the names of the disabled fields that hold the instance's key."""
     instance: Any = getattr(form, "instance", None)
     if not hasattr(instance, "_meta") or instance._state.adding:
@@ -96,7 +103,7 @@ def get_locked_names(form: Any) -> set[str]:
     }
 
 
-def keep_locked_values(form: Any) -> None:
+def keep_locked_values(form: BaseModelForm) -> None:
     """Undo the cleaning of locked fields, which may strip or round the key."""
     for name in get_locked_names(form):
         field = form.instance._meta.get_field(name)
@@ -105,7 +112,7 @@ def keep_locked_values(form: Any) -> None:
             form.cleaned_data[name] = field.value_from_object(form.instance)
 
 
-def get_key_values(instance: Any) -> dict[Any, Any]:
+def get_key_values(instance: Model) -> dict[Any, Any]:
     """
     Return the members of an existing row's composite key, with their values.
     """
@@ -113,9 +120,9 @@ def get_key_values(instance: Any) -> dict[Any, Any]:
     return {f: getattr(instance, f.attname) for f in fields if f.concrete}
 
 
-def protect_rows(form: Any, key_values: dict[Any, Any]) -> None:
+def protect_rows(form: BaseModelForm, key_values: dict[Any, Any]) -> None:
     """Make sure that saving the form's instance can't reach another row."""
-    from django.db.models.fields.shared_members import is_same
+    from django.db.models.fields.foreign_keys.shared_members import is_same
 
     instance = form.instance
     if instance._state.adding and (models := get_keyed_models(form)):
@@ -128,16 +135,18 @@ def protect_rows(form: Any, key_values: dict[Any, Any]) -> None:
             names = (
                 field.name
                 for field in get_key_fields(instance._meta)
-                if field.name in form.changed_data and member in field.concrete_fields
+                if field.name in form.changed_data and member in field._column_fields
             )
             form.add_error(next(names, None), ValidationError(KEY_CHANGED, code="key"))
 
 
-def validate_relations_without_input(form: Any, exclude: Collection[str] = ()) -> None:
+def validate_relations_without_input(
+    form: BaseModelForm, exclude: Collection[str] = ()
+) -> None:
     """A changed member moves a relation, even one that's not in the form."""
     instance = form.instance
     for relation in instance._meta.composite_relations:
-        names = [f.name for f in relation.fields if f.name in form.cleaned_data]
+        names = [f.name for f in relation._column_fields if f.name in form.cleaned_data]
         changed = [name for name in names if name in form.changed_data]
         if changed and relation.name not in (*form.fields, *exclude):
             if (value := relation.value_from_object(instance)) is not None:
@@ -147,11 +156,13 @@ def validate_relations_without_input(form: Any, exclude: Collection[str] = ()) -
                     form.add_error(changed[0], error)
 
 
-def assign_relations(form: Any, instance: Any, relations: Iterable[Any]) -> None:
+def assign_relations(
+    form: BaseModelForm, instance: Model, relations: Iterable[ForeignKey]
+) -> None:
     """
     Set composite relations, once the members with their own inputs are set.
     """
-    from django.db.models.fields.shared_members import SharedMemberError
+    from django.db.models.fields.foreign_keys.shared_members import SharedMemberError
 
     errors = {}
     # The other relations must agree with an inline's parent, so it goes first.
@@ -159,7 +170,7 @@ def assign_relations(form: Any, instance: Any, relations: Iterable[Any]) -> None
         try:
             assign_relation(form, instance, relation)
         except SharedMemberError as error:
-            member = error.member or relation.shared_fields[0]
+            member = error.member or relation._shared_fields[0]
             errors[relation.name] = ValidationError(
                 DISAGREEMENT,
                 code="shared_member",
@@ -169,24 +180,27 @@ def assign_relations(form: Any, instance: Any, relations: Iterable[Any]) -> None
         raise ValidationError(errors)
 
 
-def is_inline_parent(form: Any, field: Any) -> bool:
+def is_inline_parent(form: BaseModelForm, field: Field) -> bool:
     return hasattr(form.fields.get(field.name), "parent_instance")
 
 
-def assign_relation(form: Any, instance: Any, relation: Any) -> None:
-    from django.db.models.fields.shared_members import SharedMemberError, is_same
+def assign_relation(form: BaseModelForm, instance: Model, relation: ForeignKey) -> None:
+    from django.db.models.fields.foreign_keys.shared_members import (
+        SharedMemberError,
+        is_same,
+    )
 
     target = form.cleaned_data[relation.name]
     if target is None:
         # Left empty, a partly null relation keeps its other members, and one
         # that has none of its own follows the inputs of those it shares.
         if relation.name in form.changed_data or (
-            relation.unshared_fields and relation.value_from_object(instance)
+            relation._written_fields and relation.value_from_object(instance)
         ):
             relation.save_form_data(instance, None)
         return
     values = relation.get_foreign_related_value(target)
-    for member, value in zip(relation.concrete_fields, values):
+    for member, value in zip(relation._column_fields, values):
         if member.name not in form.cleaned_data:
             continue
         if form.cleaned_data[member.name] in form.fields[member.name].empty_values:
@@ -195,18 +209,18 @@ def assign_relation(form: Any, instance: Any, relation: Any) -> None:
         elif not is_same(member, getattr(instance, member.attname), value):
             raise SharedMemberError("", relation, member)
     if is_inline_parent(form, relation):
-        relation.set_value(instance, values)
+        relation._set_raw_value(instance, values)
     relation.save_form_data(instance, target)
 
 
-def adjust_exclusions(form: Any, exclude: set[str]) -> set[str]:
+def adjust_exclusions(form: BaseModelForm, exclude: set[str]) -> set[str]:
     """
     Validate what a form's fields set: relations' members, and composites.
     """
     opts = form.instance._meta
     for relation in opts.composite_relations:
         if relation.name not in exclude:
-            members = {field.name for field in relation.fields}
+            members = {field.name for field in relation._column_fields}
             exclude = exclude - (members - form._errors.keys())
     for composite in opts.composite_fields:
         if any(member.name in exclude for member in composite.fields):
@@ -216,17 +230,17 @@ def adjust_exclusions(form: Any, exclude: set[str]) -> set[str]:
     return exclude
 
 
-def get_uncleaned_names(form: Any) -> set[str]:
+def get_uncleaned_names(form: BaseModelForm) -> set[str]:
     """Return the fields whose values don't come from an input of their own."""
     return get_locked_names(form) | {
         member.name
         for relation in form.instance._meta.composite_relations
-        for member in (relation, *relation.concrete_fields)
+        for member in (relation, *relation._column_fields)
         if member.name not in form.fields or member.name in form._errors
     }
 
 
-def redirect_errors(form: Any, errors: Any) -> Any:
+def redirect_errors(form: BaseModelForm, errors: Any) -> Any:
     """
     Move the errors of members and composites to where the form shows them.
     """
@@ -234,7 +248,9 @@ def redirect_errors(form: Any, errors: Any) -> Any:
     places = {field.name: NON_FIELD_ERRORS for field in opts.composite_fields}
     for relation in opts.composite_relations:
         if relation.name in form.fields:
-            places.update({field.name: relation.name for field in relation.fields})
+            places.update(
+                {field.name: relation.name for field in relation._column_fields}
+            )
     if not places or not hasattr(errors, "error_dict"):
         return errors
     moved: dict[str, list[Any]] = {}
@@ -244,7 +260,7 @@ def redirect_errors(form: Any, errors: Any) -> Any:
     return ValidationError(moved)
 
 
-def get_keyed_models(form: Any) -> tuple[Any, ...]:
+def get_keyed_models(form: BaseModelForm) -> tuple[Any, ...]:
     """
     Return the models with composite keys in which the form is to add a row.
     """
@@ -255,7 +271,9 @@ def get_keyed_models(form: Any) -> tuple[Any, ...]:
     return tuple(m for m in models if m._meta.is_composite_pk and not m._meta.proxy)
 
 
-def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, ...]]:
+def get_key_checks(
+    form: BaseModelForm, exclude: Collection[str]
+) -> Iterator[tuple[Any, ...]]:
     """
     Yield a unique check for each composite key of a new instance that exclude
     would skip. Saving a key that exists would overwrite its row.
@@ -273,14 +291,16 @@ def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, .
             yield model, names
 
 
-def get_raw_value(instance: Any, field: Any) -> Any:
-    if getattr(field, "value_is_tuple", True):
+def get_raw_value(instance: Model, field: Field) -> Any:
+    if getattr(field, "_value_is_tuple", True):
         return getattr(instance, field.attname)
-    values = tuple(getattr(instance, f.attname) for f in field.concrete_fields)
+    values = tuple(getattr(instance, f.attname) for f in field._column_fields)
     return None if None in values else values
 
 
-def get_unique_values(form: Any, constants: Collection[str]) -> dict[str, Any]:
+def get_unique_values(
+    form: BaseModelForm, constants: Collection[str]
+) -> dict[str, Any]:
     """Return cleaned_data, with the members and composites that it implies."""
     instance, opts = form.instance, form.instance._meta
     if not form.cleaned_data or not (opts.composite_fields or opts.composite_relations):
@@ -288,28 +308,33 @@ def get_unique_values(form: Any, constants: Collection[str]) -> dict[str, Any]:
     values = {
         field.name: get_raw_value(instance, field)
         for composite in (*opts.composite_fields, *opts.composite_relations)
-        for field in (composite, *composite.fields)
+        for field in (composite, *composite._member_fields)
     }
     values.update(form.cleaned_data)
     # An inline's parent may have no key yet, but it's the same in every form.
     for relation in opts.composite_relations:
         if relation.name in constants:
-            values.update({field.name: field.name for field in relation.fields})
+            values.update({field.name: field.name for field in relation._column_fields})
     return values
 
 
-def exclude_parent_members(fk: Any, form: Any, fields: Any, exclude: Any) -> Any:
+def exclude_parent_members(
+    fk: ForeignKey, form: BaseModelForm, fields: Any, exclude: Any
+) -> Any:
     """Return an inline's exclude, with the members that its parent sets."""
     meta = getattr(form, "Meta", None)
     named = getattr(meta, "fields", None) if fields is None else fields
     excluded = getattr(meta, "exclude", None) if exclude is None else exclude
-    if not fk.is_composite or (named is None and excluded is None):
+    if fk.concrete or (named is None and excluded is None):
         return exclude
     named = () if isinstance(named, str) else named or ()
-    return [*(excluded or ()), *(f.name for f in fk.fields if f.name not in named)]
+    return [
+        *(excluded or ()),
+        *(f.name for f in fk._column_fields if f.name not in named),
+    ]
 
 
-def key_to_text(queryset: Any, field_name: str | None, value: Any) -> Any:
+def key_to_text(queryset: QuerySet, field_name: str | None, value: Any) -> Any:
     """
     Return the text form of a composite key. Widgets take a tuple for a list.
     """
@@ -317,20 +342,9 @@ def key_to_text(queryset: Any, field_name: str | None, value: Any) -> Any:
         return value
     opts = queryset.model._meta
     key = opts._forward_fields_map.get(field_name or opts.pk.name, opts.pk)
-    if not key.is_composite or field_name not in (None, "pk", key.name, key.attname):
+    if key.concrete or field_name not in (None, "pk", key.name, key.attname):
         return value
     try:
         return str(key.to_python(value))
     except ValidationError:
         return str(value)
-
-
-def is_malformed(field: Any, text: str) -> bool:
-    """Return whether text can't be a value of field, if that's a composite."""
-    if not field.is_composite:
-        return False
-    try:
-        # Databases refuse NUL, and what doesn't encode.
-        return b"\0" in str(field.to_python(text)).encode()
-    except (OverflowError, ValidationError, ValueError):
-        return True

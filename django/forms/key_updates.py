@@ -1,13 +1,19 @@
 """Model forms for models with Meta.updatable_pk."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ObjectNotUpdated, ValidationError
 from django.db import router, transaction
 from django.forms.composite import DISAGREEMENT, is_inline_parent
 from django.forms.formsets import DELETION_FIELD_NAME
 from django.utils.translation import gettext_lazy as _
+
+if TYPE_CHECKING:
+    from django.db.models import ForeignKey, Model
+    from django.forms import BaseModelForm
 
 PROTECTED = _("The key cannot be changed while these refer to it: %(models)s.")
 SHARED = _(
@@ -16,13 +22,13 @@ SHARED = _(
 )
 
 
-def get_new_values(instance: Any) -> dict[Any, Any]:
+def get_new_values(instance: Model) -> dict[Any, Any]:
     from django.db.models.key_updates import stored
 
     return stored.get_new_values(instance) if instance._meta.updatable_pk else {}
 
 
-def keep_unedited_key(form: Any) -> None:
+def keep_unedited_key(form: BaseModelForm) -> None:
     """
     Undo the cleaning of untouched inputs, which may strip or round the key.
     """
@@ -38,20 +44,20 @@ def keep_unedited_key(form: Any) -> None:
             form.cleaned_data[field.name] = value
 
 
-def is_left_to_cascade(form: Any, relation: Any) -> bool:
+def is_left_to_cascade(form: BaseModelForm, relation: ForeignKey) -> bool:
     """
     Return whether relation is untouched, but shares a member of a new key.
     """
     new_key = get_new_values(form.instance)
     return (
-        not new_key.keys().isdisjoint(relation.shared_fields)
+        not new_key.keys().isdisjoint(relation._shared_fields)
         and relation.name not in form.changed_data
         and not is_inline_parent(form, relation)
         and relation.value_from_object(form.instance) is not None
     )
 
 
-def validate_new_key(form: Any) -> set[str]:
+def validate_new_key(form: BaseModelForm) -> set[str]:
     """
     Report what would stop the key from changing. Return the names of the
     relations that aren't valid until it has, as their targets change with it.
@@ -83,7 +89,7 @@ def validate_new_key(form: Any) -> set[str]:
         if any(move.matches(values) for move in cascade.followers[relation]):
             carried.add(relation.name)
         elif relation.name in form.cleaned_data:
-            member = next(f for f in relation.shared_fields if f in update.new_key)
+            member = next(f for f in relation._shared_fields if f in update.new_key)
             params = {"member": member.verbose_name}
             error = ValidationError(DISAGREEMENT, "shared_member", params)
             form.add_error(relation.name, error)
@@ -91,7 +97,7 @@ def validate_new_key(form: Any) -> set[str]:
     return carried
 
 
-def save_with_new_key(form: Any) -> None:
+def save_with_new_key(form: BaseModelForm) -> None:
     from django.db.models.key_updates import stored
 
     instance = form.instance
@@ -123,7 +129,9 @@ def explain(error: Exception) -> ValidationError:
     return ValidationError(str(error), "key")
 
 
-def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, ...]]:
+def get_key_checks(
+    form: BaseModelForm, exclude: Collection[str]
+) -> Iterator[tuple[Any, ...]]:
     """Yield a unique check for each changed key that exclude would skip."""
     instance = form.instance
     new_key = get_new_values(instance)
@@ -131,5 +139,5 @@ def get_key_checks(form: Any, exclude: Collection[str]) -> Iterator[tuple[Any, .
         key = model._meta.pk
         is_link = key.is_relation and key.remote_field.parent_link
         if key.name in exclude and not is_link and not form._errors:
-            if not new_key.keys().isdisjoint(key.concrete_fields):
-                yield model, tuple(field.name for field in key.concrete_fields)
+            if not new_key.keys().isdisjoint(key._column_fields):
+                yield model, tuple(field.name for field in key._column_fields)

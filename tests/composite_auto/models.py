@@ -29,3 +29,16 @@ class Remark(models.Model):
         Account, models.CASCADE, null=True, enclosed_fields=("tenant", None)
     )
     event = models.ForeignKey(Event, models.CASCADE, null=True)
+
+
+class Reading(models.Model):
+    pk = models.CompositePrimaryKey("sensor", "at")
+    sensor = models.IntegerField()
+    at = models.DateTimeField(auto_now_add=True)
+
+
+class Stamped(models.Model):
+    pk = models.CompositePrimaryKey("id", "at")
+    status = models.IntegerField(db_default=3)
+    id = models.BigAutoField()
+    at = models.IntegerField(db_default=7)

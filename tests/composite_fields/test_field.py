@@ -6,6 +6,7 @@ from django.db import IntegrityError, connection, models
 from django.test import SimpleTestCase, TestCase
 from django.test.utils import isolate_apps
 
+from .formats import get_formats
 from .models import Box, Person
 
 
@@ -181,7 +182,7 @@ class DatabaseTests(TestCase):
 
     def test_serialization(self):
         person = Person.objects.create(pk=("a,", "[b"), point=(1, 2))
-        for format in serializers.get_public_serializer_formats():
+        for format in get_formats():
             with self.subTest(format):
                 data = serializers.serialize(format, [person])
                 self.assertNotIn("point", data)

@@ -8,7 +8,8 @@ from hypothesis.extra.django import TestCase
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.fields.composite_value import composite_value_class, parse_text
+from django.db.models.fields.composites.text import parse_text
+from django.db.models.fields.composites.value import composite_value_class
 from django.test import SimpleTestCase, override_settings
 
 from .models import Person, Sample

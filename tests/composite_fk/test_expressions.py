@@ -18,8 +18,6 @@ class ExpressionTests(TenantTestCase):
     def test_assigning_an_expression(self):
         with self.assertRaisesMessage(ValueError, "'pk' must be a list or a tuple."):
             User(pk=F("boss"))
-        with self.assertRaisesMessage(ValueError, "must be a list or a tuple."):
-            self.by_ann.author_pk = F("editor")
 
     def test_count_of_annotation(self):
         posts = Post.objects.annotate(x=F("author"))

@@ -1,3 +1,5 @@
+from composite_fields.formats import get_formats
+
 from django.core import serializers
 
 from .base import TenantTestCase
@@ -54,7 +56,7 @@ class InheritanceTests(TenantTestCase):
         self.assertEqual(User.objects.count(), 3)
 
     def test_serializers(self):
-        for format in serializers.get_public_serializer_formats():
+        for format in get_formats():
             with self.subTest(format):
                 objects = [
                     model.objects.get(name="Dee") for model in (User, Staff, Manager)

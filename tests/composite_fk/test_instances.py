@@ -1,5 +1,7 @@
 import pickle
 
+from composite_fields.formats import get_formats
+
 from django.core import serializers
 from django.core.exceptions import FieldFetchBlocked, ValidationError
 from django.db import IntegrityError, connection, transaction
@@ -168,7 +170,7 @@ class LoadingTests(TenantTestCase):
     def test_serializers(self):
         seat = Seat(wagon=Wagon(train=Train(), no=1), no=2)
         objects = [self.bob, self.by_ann, self.orphan, seat, Profile(user=self.cy)]
-        for format in serializers.get_public_serializer_formats():
+        for format in get_formats():
             loaded = serializers.deserialize(
                 format, serializers.serialize(format, objects)
             )

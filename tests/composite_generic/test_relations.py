@@ -179,3 +179,12 @@ class GenericInlineTests(GenericTestCase):
     def test_key_too_long(self):
         formset = self.bind(self.country.city_set.create(name="x" * 99))
         self.assertIn("holds at most 100", formset.non_form_errors()[0])
+
+
+class UnsavedTargetTests(TestCase):
+    def test_is_kept_and_refused(self):
+        city = City(name="Oslo")
+        tag = Tag(content_object=city)
+        self.assertIs(tag.content_object, city)
+        with self.assertRaisesMessage(ValueError, "unsaved related object"):
+            tag.save()

@@ -2,7 +2,7 @@ import unittest
 
 from django.db import connection
 from django.db.backends.base.operations import BaseDatabaseOperations
-from django.db.models.fields.composite_text import KeyText
+from django.db.models.functions.key_text import KeyText
 from django.test import TestCase
 
 from .models import Mixture
@@ -28,7 +28,7 @@ values = st.tuples(
 class TextSQLTests(TestCase):
     def test_equals_python(self):
         field = Mixture._meta.get_field("value")
-        text = KeyText.from_field(field, Mixture._meta.db_table)
+        text = KeyText.of(field.get_col(Mixture._meta.db_table))
 
         @settings(database=None, deadline=None, derandomize=True, max_examples=60)
         @given(st.lists(values, min_size=1, max_size=10))

@@ -141,7 +141,7 @@ class HistoryTests(KeyChangeTestCase):
             schema(code=models.CompositeField("no", "label", primary_key=True))
         )
         with mock.patch(
-            "django.db.migrations.key_warnings.get_generic_references",
+            "django.db.migrations.keys.warnings.get_generic_references",
             return_value=["app.Tag.object_id"],
         ):
             (renamed,), (reordered,) = (

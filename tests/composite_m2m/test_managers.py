@@ -1,5 +1,7 @@
 import datetime
 
+from composite_fields.formats import get_formats
+
 from django.core import serializers
 from django.db import models
 from django.db.models.signals import m2m_changed
@@ -129,7 +131,7 @@ class ManyToManyTests(TestCase):
         self.league.save()
         self.league.teams.add(self.red)
         self.red.fans.add(self.cy)
-        for format in serializers.get_public_serializer_formats():
+        for format in get_formats():
             for natural in (False, True):
                 with self.subTest(format=format, natural=natural):
                     data = serializers.serialize(

@@ -11,7 +11,7 @@ from composite_migrations.base import fk, make_state, model
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, migrations, models
 from django.db.models import Count
-from django.db.models.fields.on_update import check_on_update
+from django.db.models.fields.foreign_keys.on_update import check_on_update
 from django.db.models.key_updates.moves import Change, Move
 from django.db.utils import ConnectionHandler
 from django.test import SimpleTestCase
@@ -194,7 +194,7 @@ class OracleTests(SimpleTestCase):
             )
 
         with mock.patch(
-            "django.db.models.fields.on_update.connections", {"default": self.oracle}
+            "django.db.models.fields.foreign_keys.on_update.connections", {"default": self.oracle}
         ):
             errors = check_on_update(Node._meta.get_field("parent"), ["default"])
             self.assertEqual([error.id for error in errors], ["fields.E362"])

@@ -1,10 +1,10 @@
 from django.core.exceptions import FieldDoesNotExist
 from django.db import models
-from django.test import SimpleTestCase
+from django.test import SimpleTestCase, TestCase
 from django.test.utils import isolate_apps
 
 from .fields import MoneyField
-from .models import Gift, Item, Spot
+from .models import Gift, Item, Spot, Unit
 
 
 class DeclarationTests(SimpleTestCase):
@@ -91,3 +91,52 @@ class DeclarationTests(SimpleTestCase):
             [error.id for error in Bill.check()],
             ["fields.E015", "fields.E015", "fields.E016"],
         )
+
+
+class SubfieldTests(SimpleTestCase):
+    def test_is_a_base_field(self):
+        subfield = Item._meta.get_field("discount").get_subfield("amount")
+        self.assertIsInstance(subfield, models.BaseField)
+        self.assertEqual((subfield.name, subfield.null), ("amount", True))
+        self.assertIs(subfield.concrete, True)
+
+    def test_configured_before_init(self):
+        class Wide(MoneyField):
+            def __init__(self, **kwargs):
+                self.get_subfield("amount").max_digits = 20
+                super().__init__(**kwargs)
+
+        self.assertEqual(Wide().get_subfield("amount").max_digits, 20)
+        self.assertEqual(MoneyField().get_subfield("amount").max_digits, 12)
+
+    @isolate_apps("composite_values")
+    def test_condition_that_a_unique_constraint_has_too(self):
+        class Point(models.Model):
+            x = models.IntegerField()
+            y = models.IntegerField()
+            point = models.constrain(x, y, condition=models.Q(x__gt=0))
+
+            class Meta:
+                constraints = [
+                    models.UniqueConstraint(
+                        fields=["y"], condition=models.Q(x__gt=0), name="unique_y"
+                    )
+                ]
+
+        self.assertEqual(
+            list(map(type, Point._meta.constraints)),
+            [models.UniqueConstraint, models.CheckConstraint],
+        )
+
+
+class RelatedManagerTests(TestCase):
+    def test_relation_in_a_value(self):
+        kilo, pound = (Unit.objects.create(name=name) for name in ("kg", "lb"))
+        parcels = kilo.parcel_set
+        for parcel in [
+            parcels.create(weight={"unit": pound, "value": 2}),
+            parcels.create(weight={"value": 2}),
+            parcels.get_or_create(id=50, defaults={"weight": {"value": 2}})[0],
+        ]:
+            parcel.refresh_from_db()
+            self.assertEqual(parcel.weight, {"unit": kilo, "value": 2})

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from django.contrib import admin
 from django.contrib.auth.models import User
+from django.db.models.fields.value_fields.subfields import make_members
 from django.forms import modelform_factory
 from django.test import TestCase, override_settings
 from django.urls import path
@@ -37,7 +38,7 @@ class FormTests(TestCase):
         self.assertEqual([field.value() for field in form], ["CHF", 3, None, None])
 
     def test_not_editable(self):
-        members = MoneyField(editable=False).clone().make_members("price")
+        members = make_members(MoneyField(editable=False).clone(), "price")
         self.assertEqual([field.editable for field in members.values()], [False, False])
 
     def test_none_half_and_full(self):

@@ -17,7 +17,7 @@ def item(**fields):
 
 def declaring(**subfields):
     """Return the field as it is once its class declares these subfields."""
-    with mock.patch.object(MoneyField, "declared_subfields", subfields):
+    with mock.patch.object(MoneyField, "_declared_subfields", subfields):
         return MoneyField()
 
 
@@ -46,7 +46,7 @@ class MigrationTests(MigrationTestCase):
         self.assertNotIn("price__amount", source)
         with mock.patch.object(
             MoneyField,
-            "declared_subfields",
+            "_declared_subfields",
             {"amount": amount(), "currency": text(), "x": text()},
         ):
             opts = self.get_model("a.Item")._meta

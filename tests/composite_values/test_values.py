@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django.core import serializers
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, connection, models, transaction
 from django.db.models import Count, F
 from django.test import TestCase, skipUnlessDBFeature
 
@@ -236,3 +236,15 @@ class ConstrainTests(TestCase):
             c["columns"] for c in found.values() if c["index"] and not c["unique"]
         ]
         self.assertEqual(indexed, [["y", "z"]])
+
+
+class OutputFieldTests(TestCase):
+    def test_unbound_composite(self):
+        field = models.CompositeField(a=models.IntegerField(), b=models.CharField())
+        unit = Unit.objects.create(name="kg")
+        row = models.Subquery(Unit.objects.values("id", "name"), output_field=field)
+        value = models.Value({"a": 1, "b": "x"}, field)
+        self.assertEqual(
+            Unit.objects.values_list(row, value).get(),
+            ({"a": unit.pk, "b": "kg"}, {"a": 1, "b": "x"}),
+        )

@@ -21,3 +21,20 @@ class Book(models.Model):
     start = models.IntegerField(default=0)
     end = models.IntegerField(default=0)
     pages = Span()
+
+
+class ShoutedField(models.CharField):
+    def create_auxiliary_copy(self):
+        field = super().create_auxiliary_copy()
+        field.from_db_value = lambda value, *args: value and value.upper()
+        field.get_prep_value = lambda value: value and value.strip()
+        field.get_db_prep_save = lambda value, connection: value and value.strip()
+        return field
+
+
+class Label(models.Model):
+    code = ShoutedField(max_length=5, primary_key=True)
+
+
+class Gadget(models.Model):
+    label = models.ForeignKey(Label, models.CASCADE)

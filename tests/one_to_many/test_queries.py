@@ -1,5 +1,7 @@
 import pickle
 
+from composite_fields.formats import get_formats
+
 from django.core import serializers
 from django.core.exceptions import FieldFetchBlocked
 from django.db.models import FETCH_PEERS, FETCH_RAISE, Count, Prefetch
@@ -92,7 +94,7 @@ class QueryTests(base.RelationMixin):
         self.assertLoadsOwners(queryset, 1)
 
     def test_fixtures(self):
-        for format in serializers.get_public_serializer_formats():
+        for format in get_formats():
             with self.subTest(format):
                 objects = [*self.items.all(), *self.owners.all()]
                 data = serializers.serialize(format, objects)

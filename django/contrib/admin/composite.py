@@ -1,44 +1,41 @@
 """Composite keys in the admin's URLs, parameters and forms."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import md5
-from itertools import batched
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.contrib.admin.utils import quote
 from django.core.exceptions import FieldDoesNotExist
 from django.db.models.constants import LOOKUP_SEP
-from django.db.models.fields.composite_value import SEPARATOR, CompositeValue
-from django.db.models.fields.subfields import split_lookup
+from django.db.models.expressions import has_several_columns
+from django.db.models.fields.composite import CompositeField, has_columns
+from django.db.models.fields.composites.value import CompositeValue
+from django.db.models.fields.related import ForeignKey
+from django.db.models.fields.value_fields.paths import split_lookup
 from django.forms.composite import expand_names, get_composites, get_locked_names
+
+if TYPE_CHECKING:
+    from django.db.models import Field, Model
+    from django.db.models.options import Options
+    from django.forms import BaseModelForm
 
 
 def quote_if_composite(key: Any) -> Any:
     return quote(key) if isinstance(key, CompositeValue) else key
 
 
-def split_keys(field: Any, text: str) -> list[str]:
-    """
-    Split a comma-separated list of field's values, which may hold commas.
-    """
-    return group_members(field, text.split(SEPARATOR))
-
-
-def group_members(field: Any, members: Iterable[str]) -> list[str]:
-    width = len(field.concrete_fields) if field.is_composite else 1
-    return [SEPARATOR.join(key) for key in batched(members, width)]
-
-
-def leads_to_member(field: Any, next_names: Sequence[str]) -> bool:
+def leads_to_member(field: Field, next_names: Sequence[str]) -> bool:
     """
     Return whether a lookup goes on from a composite to one of its members.
     """
-    if not field.is_composite or field.is_relation or not next_names:
+    if not isinstance(field, CompositeField) or not next_names:
         return False
-    return bool(field.has_member(next_names[0]))
+    return bool(field._has_member(next_names[0]))
 
 
-def get_final_field(model: Any, path: str) -> Any:
+def get_final_field(model: type[Model], path: str) -> Any:
     """Return the field that path leads to, or None if it ends in a lookup."""
     field = None
     for name in split_lookup(model._meta, path):
@@ -53,7 +50,7 @@ def get_final_field(model: Any, path: str) -> Any:
     return field
 
 
-def prepare_lookup_keys(model: Any, lookup: str, lists: Any) -> Any:
+def prepare_lookup_keys(model: type[Model], lookup: str, lists: Any) -> Any:
     """Mend the keys of an "in" lookup that was split at every comma."""
     path, _, name = lookup.rpartition(LOOKUP_SEP)
     field = get_final_field(model, path) if name == "in" else None
@@ -64,37 +61,35 @@ def prepare_lookup_keys(model: Any, lookup: str, lists: Any) -> Any:
             field = targets[0]
         elif field.many_to_many:
             field = field.target_field
-    return [group_members(field, members) for members in lists]
+    if not has_several_columns(field):
+        return lists
+    return [field._group_texts(parts) for parts in lists]
 
 
-def expand_search_fields(model: Any, search_fields: Iterable[Any]) -> Iterator[Any]:
+def expand_search_fields(
+    model: type[Model], search_fields: Iterable[Any]
+) -> Iterator[Any]:
     """Replace each composite that isn't given a lookup with its members."""
     for search_field in search_fields:
         path = str(search_field).lstrip("^=@")
         field = get_final_field(model, path)
-        if field is None or not field.is_composite:
+        if not (has_several_columns(field) and has_columns(field)):
             yield search_field
             continue
-        for member in (field.target_field if field.is_relation else field).fields:
+        key = field.target_field if field.is_relation else field
+        for member in key._member_fields:
             names = [str(search_field), member.name.rpartition(LOOKUP_SEP)[2]]
-            while member.is_relation and not member.is_composite:
+            while member.is_relation and member.concrete:
                 member = member.target_field
                 names.append(member.name)
             yield from expand_search_fields(model, [LOOKUP_SEP.join(names)])
 
 
-def is_target_key(relation: Any, field: Any) -> bool:
+def is_target_key(relation: ForeignKey, field: Field) -> bool:
     """Return whether field's values are those of relation's own columns."""
-    return bool(
-        relation.is_composite
-        and not field.is_relation
-        and field is relation.target_field
+    return isinstance(field, CompositeField) and (
+        isinstance(relation, ForeignKey) and field is relation.target_field
     )
-
-
-def get_parameter_value(key: Any) -> Any:
-    # urlencode() would take a tuple for several values.
-    return str(key) if isinstance(key, CompositeValue) else key
 
 
 def get_facet_alias(key: Any) -> str:
@@ -105,7 +100,7 @@ def get_facet_alias(key: Any) -> str:
 
 
 def spare_member_inputs(
-    opts: Any, fields: Any, readonly_fields: Any
+    opts: Options, fields: Any, readonly_fields: Any
 ) -> tuple[Any, Any]:
     """
     Return fields and readonly_fields without the read-only composites that are
@@ -124,7 +119,7 @@ def spare_member_inputs(
     return fields, [name for name in readonly_fields if name not in displayed]
 
 
-def expand_fieldsets(fieldsets: Any, form: Any, readonly_fields: Any) -> Any:
+def expand_fieldsets(fieldsets: Any, form: BaseModelForm, readonly_fields: Any) -> Any:
     """Replace each composite in fieldsets with the form's inputs for it."""
     model = getattr(getattr(form, "_meta", None), "model", None)
     if model is None or not model._meta.composite_fields:

@@ -1,17 +1,25 @@
 """Saving a changed key in the admin."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 from django.contrib.admin.utils import quote
 from django.urls import reverse
 
+if TYPE_CHECKING:
+    from django.contrib.admin import ModelAdmin
+    from django.db.models import Model
+    from django.forms import BaseModelForm
+    from django.http import HttpRequest
+
 
 def save_with_new_key(
-    model_admin: Any,
-    request: Any,
-    obj: Any,
-    form: Any,
+    model_admin: ModelAdmin,
+    request: HttpRequest,
+    obj: Model,
+    form: BaseModelForm,
     formsets: Any,
     new_key: dict[str, Any],
 ) -> None:
@@ -32,7 +40,7 @@ def save_with_new_key(
     history.update(object_id=str(obj.pk))
 
 
-def get_change_path(model_admin: Any, request: Any, obj: Any) -> str:
+def get_change_path(model_admin: ModelAdmin, request: HttpRequest, obj: Model) -> str:
     """Return the path of the change form that has just saved obj."""
     opts = model_admin.opts
     if not opts.updatable_pk:

@@ -1,15 +1,22 @@
 """Generic references that follow a changed key."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import CharField, TextField, Value
-from django.db.models.fields.composite_value import SEPARATOR, CompositeValue
+from django.db.models.fields.composites.text import SEPARATOR
+from django.db.models.fields.composites.value import CompositeValue
 from django.db.models.functions import Concat, StrIndex, Substr
 from django.db.models.key_updates.moves import Change, Move
+
+if TYPE_CHECKING:
+    from django.db.models import Field
+    from django.db.models.expressions import Col
 
 
 @dataclass(frozen=True)
@@ -26,7 +33,7 @@ class MembersChange(Change):
         pairs = zip(value.split(SEPARATOR), self.members)
         return SEPARATOR.join(old if new is None else new for old, new in pairs)
 
-    def as_expression(self, col: Any) -> Any:
+    def as_expression(self, col: Col) -> Any:
         text = TextField()
         separator = Value(SEPARATOR, text)
         parts, rest = [], col
@@ -56,10 +63,9 @@ def get_new_keys(moves: Sequence[Move], using: str) -> dict[Any, list[Any]]:
 
 def get_object_id_changes(moves: Sequence[Move], using: str) -> dict[Change, list[Any]]:
     """Group the object IDs of the rows that move by what happens to them."""
-    is_composite = moves[0].model._meta.is_composite_pk
     object_ids = defaultdict(list)
     for key, new_key in get_new_keys(moves, using).items():
-        if not is_composite:
+        if len(key) == 1:
             object_ids[Change(key[0], new_key[0])].append(key[0])
             continue
         members = tuple(
@@ -71,7 +77,7 @@ def get_object_id_changes(moves: Sequence[Move], using: str) -> dict[Change, lis
 
 
 def get_key_moves(relation: Any, moves: Sequence[Move], using: str) -> Iterator[Move]:
-    opts = relation.remote_model._meta
+    opts = relation._remote_model._meta
     type_field = opts.get_field(relation.content_type_field_name)
     id_field = opts.get_field(relation.object_id_field_name)
     content_type = ContentType.objects.db_manager(using).get_for_model(
@@ -89,7 +95,7 @@ def get_key_moves(relation: Any, moves: Sequence[Move], using: str) -> Iterator[
         yield move
 
 
-def check_lengths(move: Move, id_field: Any, using: str) -> None:
+def check_lengths(move: Move, id_field: Field, using: str) -> None:
     limit = id_field.max_length if isinstance(id_field, CharField) else None
     if limit is None:
         return

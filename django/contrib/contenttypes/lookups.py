@@ -1,20 +1,29 @@
 """Filtering by a GenericForeignKey."""
 
+from __future__ import annotations
+
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from django.contrib.contenttypes.object_ids import get_object_id, is_text
 from django.core.exceptions import EmptyResultSet
 from django.db.models import Lookup, Model
-from django.db.models.fields.composite_text import KeyText
+from django.db.models.expressions import cols_of
+from django.db.models.functions.key_text import KeyText
 from django.db.models.sql import AND, OR, Query
 from django.db.models.sql.where import WhereNode
+
+if TYPE_CHECKING:
+    from django.contrib.contenttypes.models import ContentType
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models.sql.compiler import SQLCompiler
 
 
 class Reference:
     """An object's model and ID, as they were when the filter was made."""
 
-    def __init__(self, obj: Any) -> None:
+    def __init__(self, obj: Model) -> None:
         self.model = obj._meta.model
         self.object_id = get_object_id(obj)
 
@@ -24,7 +33,7 @@ class GenericLookup(Lookup):
     Compare the content type and the object ID with those of some objects.
     """
 
-    def check_object(self, obj: Any) -> None:
+    def check_object(self, obj: Model) -> None:
         field = self.lhs.output_field
         if not isinstance(obj, Model):
             raise ValueError(
@@ -33,7 +42,9 @@ class GenericLookup(Lookup):
         if not obj._is_pk_set():
             raise ValueError("Model instances passed to related filters must be saved.")
 
-    def get_condition(self, content_type: Any, lookup_name: str, ids: Any) -> Any:
+    def get_condition(
+        self, content_type: ContentType, lookup_name: str, ids: Any
+    ) -> Any:
         type_col, id_col = self.lhs.get_cols()
         conditions = [
             type_col.get_lookup("exact")(type_col, content_type.pk),
@@ -41,7 +52,9 @@ class GenericLookup(Lookup):
         ]
         return WhereNode(conditions, connector=AND)
 
-    def get_content_type(self, model: Any, connection: Any) -> Any:
+    def get_content_type(
+        self, model: type[Model], connection: BaseDatabaseWrapper
+    ) -> Any:
         field = self.lhs.output_field
         return field.get_content_type(model=model, using=connection.alias)
 
@@ -55,7 +68,9 @@ class GenericExact(GenericLookup):
             return Reference(self.rhs)
         return None
 
-    def as_sql(self, compiler: Any, connection: Any) -> Any:
+    def as_sql(
+        self, compiler: SQLCompiler, connection: BaseDatabaseWrapper
+    ) -> tuple[str, Sequence[object]]:
         content_type = self.get_content_type(self.rhs.model, connection)
         return compiler.compile(
             self.get_condition(content_type, "exact", self.rhs.object_id)
@@ -73,7 +88,7 @@ class GenericIn(GenericLookup):
             self.check_object(obj)
         return tuple(map(Reference, objs))
 
-    def select_object_ids(self, query: Any) -> Any:
+    def select_object_ids(self, query: Query) -> Any:
         if query.has_select_fields or query.combinator:
             raise ValueError(
                 f"Cannot query {self.lhs.output_field.name!r} by a QuerySet that uses "
@@ -84,11 +99,13 @@ class GenericIn(GenericLookup):
             query = query.clone()
             query.clear_select_clause()
             query.selected = {}
-            text = KeyText.from_field(key, query.get_initial_alias())
+            text = KeyText(*cols_of(key.get_col(query.get_initial_alias())))
             query.add_select_col(text, "pk")
         return query
 
-    def as_sql(self, compiler: Any, connection: Any) -> Any:
+    def as_sql(
+        self, compiler: SQLCompiler, connection: BaseDatabaseWrapper
+    ) -> tuple[str, Sequence[object]]:
         ids: dict[Any, Any] = defaultdict(list)
         if isinstance(self.rhs, Query):
             ids[self.rhs.model] = self.rhs.clone()

@@ -1,25 +1,27 @@
 """What a generic foreign key stores for an object, and how it's matched."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from django.db.models import CharField, TextField
 
-
-def get_object_id(obj: Any) -> Any:
-    if not obj._meta.is_composite_pk:
-        return obj.pk
-    if not obj._is_pk_set():
-        return None
-    return str(obj._meta.pk.to_python(obj.pk))
+if TYPE_CHECKING:
+    from django.db.models import Field, Model
+    from django.db.models.options import Options
 
 
-def get_storable_object_id(obj: Any, opts: Any, field_name: str) -> Any:
+def get_object_id(obj: Model) -> Any:
+    return obj._meta.pk._to_scalar(obj.pk)
+
+
+def get_storable_object_id(obj: Model, opts: Options, field_name: str) -> Any:
     object_id = get_object_id(obj)
     check_storable(object_id, obj, opts, field_name)
     return object_id
 
 
-def check_storable(object_id: Any, obj: Any, opts: Any, field_name: str) -> None:
+def check_storable(object_id: Any, obj: Model, opts: Options, field_name: str) -> None:
     """Refuse a composite key that the named field of opts can't hold whole."""
     if object_id is None or not obj._meta.is_composite_pk:
         return
@@ -37,17 +39,17 @@ def check_storable(object_id: Any, obj: Any, opts: Any, field_name: str) -> None
         )
 
 
-def is_text(field: Any) -> bool:
+def is_text(field: Field) -> bool:
     return isinstance(field, (CharField, TextField))
 
 
-def match_target(obj: Any) -> Any:
+def match_target(obj: Model) -> Any:
     """Return what match_object_id() returns for a reference to obj."""
     key = obj._meta.pk
-    return obj.pk if key.is_composite else key.value_to_string(obj)
+    return key.value_to_string(obj) if key.concrete else obj.pk
 
 
-def match_object_id(model: Any, object_id: Any) -> Any:
+def match_object_id(model: type[Model], object_id: Any) -> Any:
     if model is not None and model._meta.is_composite_pk:
         return model._meta.pk.to_python(object_id)
     return str(object_id)

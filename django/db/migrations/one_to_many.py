@@ -1,16 +1,24 @@
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from django.db import IntegrityError
 from django.db.backends.base.key_changes.checks import describe_rows, list_columns
 
+if TYPE_CHECKING:
+    from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+    from django.db.models import Field
 
-def has_single_owners(field: Any) -> bool:
+
+def has_single_owners(field: Field) -> bool:
     return bool(field.many_to_many) and not getattr(
         field.remote_field, "multiple", True
     )
 
 
-def check_single_owners(editor: Any, old: Any, new: Any) -> None:
+def check_single_owners(
+    editor: BaseDatabaseSchemaEditor, old: Field, new: Field
+) -> None:
     """
     Raise IntegrityError if old's rows don't allow it to become one-to-many.
     """
@@ -20,7 +28,7 @@ def check_single_owners(editor: Any, old: Any, new: Any) -> None:
         return
     opts = old.remote_field.through._meta
     owner, target = (
-        opts.get_field(name).concrete_fields
+        opts.get_field(name)._column_fields
         for name in (old.m2m_field_name(), old.m2m_reverse_field_name())
     )
     quote = editor.quote_name

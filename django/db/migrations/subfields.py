@@ -4,18 +4,28 @@ fields of the model, which the composite only names, so that every operation
 applies.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.models import NOT_PROVIDED
-from django.db.models.fields.subfields import get_relative_name
+from django.db.models.fields.value_fields.objects import get_member_dict
+from django.db.models.fields.value_fields.subfields import (
+    get_relative_name,
+    make_members,
+)
+
+if TYPE_CHECKING:
+    from django.db.migrations.autodetector import MigrationAutodetector
+    from django.db.models import Field
 
 
-def is_managing(field: Any) -> bool:
-    return bool(getattr(field, "has_managed_members", False))
+def is_managing(field: Field) -> bool:
+    return bool(getattr(field, "_has_managed_members", False))
 
 
-def with_subfields(composite: Any, subfields: Any) -> Any:
+def with_subfields(composite: Field, subfields: Any) -> Any:
     _, _, args, kwargs = composite.deconstruct()
     # Any other default has gone into the members.
     if not callable(kwargs.get("default")):
@@ -27,11 +37,11 @@ def unfold(fields: Any, has_members: bool = False) -> Any:
     """
     Put each composite's frozen subfields before it, unless they're there.
     """
-    if not any(is_managing(field) and field.get_templates() for _, field in fields):
+    if not any(is_managing(field) and field._get_templates() for _, field in fields):
         return fields
     unfolded = []
     for name, field in fields:
-        if is_managing(field) and (members := field.make_members(name)):
+        if is_managing(field) and (members := make_members(field, name)):
             if not has_members:
                 unfolded += [(n, member.clone()) for n, member in members.items()]
             field = with_subfields(field, tuple(members))
@@ -39,7 +49,7 @@ def unfold(fields: Any, has_members: bool = False) -> Any:
     return unfolded
 
 
-def freeze(composite: Any, fields: dict[str, Any]) -> Any:
+def freeze(composite: Field, fields: dict[str, Field]) -> Any:
     names = composite.field_names
     return with_subfields(composite, [(get_relative_name(n), fields[n]) for n in names])
 
@@ -58,7 +68,7 @@ def fold(fields: Any) -> Any:
     return list(folded.items())
 
 
-def get_default_from_composite(fields: dict[str, Any], name: str) -> Any:
+def get_default_from_composite(fields: dict[str, Field], name: str) -> Any:
     """
     Return a value for the existing rows of a new member, or NOT_PROVIDED.
     """
@@ -66,13 +76,15 @@ def get_default_from_composite(fields: dict[str, Any], name: str) -> Any:
         if is_managing(field) and name in field.field_names and callable(field.default):
             if field.has_default():
                 members = {get_relative_name(n): fields[n] for n in field.field_names}
-                values = field.get_member_dict(field.default(), members, label)
+                values = get_member_dict(field, field.default(), members, label)
                 value = values[get_relative_name(name)]
                 return getattr(value, "pk", value)
     return NOT_PROVIDED
 
 
-def find_renamed_composites(autodetector: Any) -> Iterator[tuple[Any, str, str]]:
+def find_renamed_composites(
+    autodetector: MigrationAutodetector,
+) -> Iterator[tuple[Any, str, str]]:
     """
     Yield (model key, old name, new name) for a composite and for each member.
     """

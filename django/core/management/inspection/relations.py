@@ -1,9 +1,14 @@
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.management.inspection.tables import Table
 from django.db.models import DB_CASCADE, DB_SET_NULL
 from django.db.models.deletion import DatabaseOnDelete
+
+if TYPE_CHECKING:
+    from django.db.backends.base.features import BaseDatabaseFeatures
 
 
 @dataclass
@@ -47,7 +52,9 @@ class Relation:
             and not (self.is_composite and column in shared)
         ]
 
-    def choose_on_delete(self, relations: list["Relation"], features: Any) -> None:
+    def choose_on_delete(
+        self, relations: list["Relation"], features: BaseDatabaseFeatures
+    ) -> None:
         """Keep the constraint's rule if the field would do just the same."""
         rule = self.constraint.on_delete
         if not isinstance(rule, DatabaseOnDelete):

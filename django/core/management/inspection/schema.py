@@ -1,12 +1,18 @@
+from __future__ import annotations
+
 import itertools
 import keyword
 from collections.abc import Container, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.management.inspection.relations import Relation
 from django.core.management.inspection.tables import Table
 from django.db.models import Model
-from django.db.models.fields.member_types import type_can_hold
+from django.db.models.fields.foreign_keys.member_types import type_can_hold
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.backends.utils import CursorWrapper
 
 # Attributes that a model can't do without.
 RESERVED_NAMES = ("check", "objects", "pk")
@@ -29,7 +35,11 @@ class Schema:
     """
 
     def __init__(
-        self, command: Any, connection: Any, cursor: Any, table_names: Iterable[str]
+        self,
+        command: Any,
+        connection: BaseDatabaseWrapper,
+        cursor: CursorWrapper,
+        table_names: Iterable[str],
     ) -> None:
         self.command = command
         self.connection = connection

@@ -1,5 +1,11 @@
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from django.db.backends.base.introspection import BaseDatabaseIntrospection
+    from django.db.backends.utils import CursorWrapper
 
 NO_KEY_NOTE = (
     "This table has no primary key, so its rows can be filtered and counted but not "
@@ -20,7 +26,9 @@ def unless_unsupported(method: Callable[..., Any], *args: Any) -> Any:
 class Table:
     """What the database says of one table."""
 
-    def __init__(self, introspection: Any, cursor: Any, name: str) -> None:
+    def __init__(
+        self, introspection: BaseDatabaseIntrospection, cursor: CursorWrapper, name: str
+    ) -> None:
         self.name = name
         self.notes: list[str] = []
         args = (cursor, name)

@@ -2,10 +2,16 @@
 Foreign key constraints as the database reports them, with all their columns.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.db.utils import IntegrityError
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.backends.utils import CursorWrapper
 
 
 class ForeignKeyInfo(NamedTuple):
@@ -39,7 +45,10 @@ def group_foreign_keys(rows: Iterable[Sequence[Any]]) -> list[ForeignKeyInfo]:
 
 
 def check_foreign_key(
-    connection: Any, cursor: Any, table: str, key: ForeignKeyInfo
+    connection: BaseDatabaseWrapper,
+    cursor: CursorWrapper,
+    table: str,
+    key: ForeignKeyInfo,
 ) -> None:
     """Raise IntegrityError for the first row that breaks the constraint."""
     quote = connection.ops.quote_name

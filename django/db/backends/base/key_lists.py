@@ -1,9 +1,14 @@
 """Portable SQL for "these columns hold one of these keys"."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import batched, chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
 
 Rows = Sequence[Sequence[Any]]
 # Databases limit the terms of a compound SELECT, SQLite to 500.
@@ -41,7 +46,7 @@ def row_list_sql(
 
 
 def union_sql(
-    connection: Any, columns: Sequence[str], rows: Rows
+    connection: BaseDatabaseWrapper, columns: Sequence[str], rows: Rows
 ) -> tuple[str, list[Any]]:
     """EXISTS over a UNION ALL of the rows, which needs no row values."""
     names = [f"member_{index}" for index in range(len(columns))]

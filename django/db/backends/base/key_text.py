@@ -1,11 +1,17 @@
 """The parts of DatabaseOperations.composite_value_to_text_sql()."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from django.db import NotSupportedError
-from django.db.models.fields.composite_value import ESCAPES, NULL, SEPARATOR
-from django.db.models.fields.key_values import get_origin
+from django.db.models.fields.composites.key_lists import get_origin
+from django.db.models.fields.composites.text import ESCAPES, NULL, SEPARATOR
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models import Field
 
 TEXT_TYPES = {
     "CharField",
@@ -18,7 +24,7 @@ TEXT_TYPES = {
 UUID_GROUPS = ((1, 8), (9, 4), (13, 4), (17, 4), (21, 12))
 
 
-def get_kind(field: Any) -> str:
+def get_kind(field: Field) -> str:
     internal_type = get_origin(field).get_internal_type()
     if internal_type in TEXT_TYPES:
         return "text"
@@ -39,9 +45,9 @@ def concatenate(parts: Sequence[str]) -> str:
 
 
 def text_sql(
-    connection: Any,
+    connection: BaseDatabaseWrapper,
     columns: Sequence[str],
-    fields: Sequence[Any],
+    fields: Sequence[Field],
     templates: dict[str, str],
     concatenate: Callable[[Sequence[str]], str] = concatenate,
 ) -> str:

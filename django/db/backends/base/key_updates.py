@@ -1,24 +1,32 @@
 """Changing a key and its references without breaking their constraints."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.models.expressions import Case, When
 from django.db.models.query_utils import Q
 from django.db.models.sql import UpdateQuery
 
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.backends.utils import CursorWrapper
+    from django.db.models import Expression, Field
+    from django.db.models.key_updates.moves import Move
+
 # The moves of each model, starting with the table whose key changes.
 Updates = Mapping[Any, Sequence[Any]]
 
 
-def get_changed_fields(moves: Sequence[Any]) -> list[Any]:
+def get_changed_fields(moves: Sequence[Move]) -> list[Any]:
     return list(dict.fromkeys(field for move in moves for field in move.changes))
 
 
 class BaseKeyUpdater:
     """Run one UPDATE for each table. The caller has begun a transaction."""
 
-    def __init__(self, connection: Any) -> None:
+    def __init__(self, connection: BaseDatabaseWrapper) -> None:
         self.connection = connection
 
     def update(self, updates: Updates) -> None:
@@ -29,7 +37,7 @@ class BaseKeyUpdater:
             else:
                 self.update_with_references(cursor, updates)
 
-    def update_with_references(self, cursor: Any, updates: Updates) -> None:
+    def update_with_references(self, cursor: CursorWrapper, updates: Updates) -> None:
         """
         Update tables that only agree with each other once all have changed.
         """
@@ -40,12 +48,12 @@ class BaseKeyUpdater:
             self.update_each(cursor, updates)
         self.connection.check_constraints()
 
-    def update_each(self, cursor: Any, updates: Updates) -> None:
+    def update_each(self, cursor: CursorWrapper, updates: Updates) -> None:
         # Referring rows go first, while no ON UPDATE rule has changed them.
         for moves in reversed(list(updates.values())):
             cursor.execute(*self.update_sql(moves))
 
-    def update_sql(self, moves: Sequence[Any]) -> tuple[str, Sequence[Any]]:
+    def update_sql(self, moves: Sequence[Move]) -> tuple[str, Sequence[Any]]:
         """
         Make all of a table's moves at once, since a row can be in several.
         """
@@ -61,7 +69,7 @@ class BaseKeyUpdater:
         return sql, params
 
     def get_new_value(
-        self, field: Any, moves: Sequence[Any], conditions: Sequence[Any]
+        self, field: Field, moves: Sequence[Move], conditions: Sequence[Any]
     ) -> Any:
         col = moves[0].get_col(field)
         if len(moves) == 1:
@@ -76,6 +84,6 @@ class BaseKeyUpdater:
         ]
         return Case(*cases, default=self.as_case_result(field, col), output_field=field)
 
-    def as_case_result(self, field: Any, expression: Any) -> Any:
+    def as_case_result(self, field: Field, expression: Expression) -> Any:
         """Return expression in a type that field's other results have too."""
         return expression

@@ -1,105 +1,112 @@
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from django.db.backends.base.key_changes import changer
+from django.db.backends.base.key_changes.changer import get_bare_column
 from django.db.backends.base.key_changes.existing import ExistingNames
 from django.db.backends.base.key_changes.parts import TableParts
 from django.db.backends.base.key_changes.plan import TableChange
-from django.db.backends.base.key_changes.schema import get_bare_column
+
+if TYPE_CHECKING:
+    from django.db.models import Field, Model
 
 
-def is_unique(field: Any) -> bool:
+def is_unique(field: Field) -> bool:
     return bool(field and field.unique and not field.primary_key)
 
 
-class KeyChangeSchemaMixin:
+class KeyChanger(changer.KeyChanger):
     """An AUTO_INCREMENT column must be the first of an index at all times."""
 
     foreign_keys_need_indexes = True
-    sql_update_from: str | None = (
-        "UPDATE %(table)s, %(source)s SET %(values)s WHERE %(condition)s"
-    )
 
-    def _can_combine_alterations(self) -> bool:
+    def can_combine_alterations(self) -> bool:
         # The feature is off for two changes to one column, which these never
         # are.
         return True
 
-    def _assigned_column_sql(self, table: str, column: str) -> str:
+    def assigned_column_sql(self, table: str, column: str) -> str:
         return f"{table}.{column}"
 
-    def _add_primary_key_sql(
-        self: Any, table: TableChange, name: str, columns: Sequence[str]
+    def add_primary_key_sql(
+        self, table: TableChange, name: str, columns: Sequence[str]
     ) -> str:
         # Its name is always PRIMARY, which may not be given.
         return str(
-            self._alter_table_sql(table, f"ADD {self._pk_constraint_sql(columns)}")
+            self.alter_table_sql(
+                table, f"ADD {self.editor._pk_constraint_sql(columns)}"
+            )
         )
 
-    def _not_null_sql(self: Any, model: Any, field: Any) -> str | None:
+    def not_null_sql(self, model: type[Model], field: Field) -> str | None:
         # MODIFY resets whatever it doesn't repeat, such as the collation.
         bare = get_bare_column(field)
-        definition, params = self.column_sql(model, bare)
+        definition, params = self.editor.column_sql(model, bare)
         if params:
-            definition %= tuple(map(self.quote_value, params))
-        return f"MODIFY {self.quote_name(field.column)} {definition}"
+            definition %= tuple(map(self.editor.quote_value, params))
+        return f"MODIFY {self.editor.quote_name(field.column)} {definition}"
 
-    def _numbering_index(self: Any, table: TableChange, field: Any) -> str:
+    def numbering_index(self, table: TableChange, field: Field) -> str:
         return str(
-            self.quote_name(self._create_index_name(table.table, [field.column]))
+            self.editor.quote_name(
+                self.editor._create_index_name(table.table, [field.column])
+            )
         )
 
-    def _add_numbered_column(self: Any, table: TableChange, field: Any) -> None:
-        column = self.quote_name(field.column)
-        definition = self.column_sql(table.new, get_bare_column(field))[0]
+    def add_numbered_column(self, table: TableChange, field: Field) -> None:
+        column = self.editor.quote_name(field.column)
+        definition = self.editor.column_sql(table.new, get_bare_column(field))[0]
         changes = [
             f"ADD COLUMN {column} {definition}",
-            f"ADD KEY {self._numbering_index(table, field)} ({column})",
+            f"ADD KEY {self.numbering_index(table, field)} ({column})",
         ]
         old_auto = table.old._meta.auto_field
         if old_auto in table.dropped:
             # A table can't have two.
             db_type = old_auto.rel_db_type(self.connection)
             changes.append(
-                f"MODIFY {self.quote_name(old_auto.column)} {db_type} NOT NULL"
+                f"MODIFY {self.editor.quote_name(old_auto.column)} {db_type} NOT NULL"
             )
-        self.execute(self._alter_table_sql(table, ", ".join(changes)), None)
+        self.editor.execute(self.alter_table_sql(table, ", ".join(changes)), None)
 
-    def _reshape_table(self: Any, parts: TableParts, *args: Any) -> None:
+    def reshape_table(self, parts: TableParts, *args: Any) -> None:
         # A unique index comes and goes in statements of its own, so another
         # must stand in for it.
         table = parts.table
         old, new = (model._meta.auto_field for model in (table.old, table.new))
         stand_ins = []
         if is_unique(new) and new in table.filled:
-            stand_ins.append(self._numbering_index(table, new))
+            stand_ins.append(self.numbering_index(table, new))
         elif is_unique(old) or (is_unique(new) and table.kept[new] is old):
-            index = self._numbering_index(table, old)
-            self.execute(
-                self._alter_table_sql(
-                    table, f"ADD KEY {index} ({self.quote_name(old.column)})"
+            index = self.numbering_index(table, old)
+            self.editor.execute(
+                self.alter_table_sql(
+                    table, f"ADD KEY {index} ({self.editor.quote_name(old.column)})"
                 ),
                 None,
             )
             if old not in table.dropped:
                 stand_ins.append(index)
-        super()._reshape_table(parts, *args)  # type: ignore[misc]
+        super().reshape_table(parts, *args)
         for index in stand_ins:
-            self.execute(self._alter_table_sql(table, f"DROP KEY {index}"), None)
+            self.editor.execute(self.alter_table_sql(table, f"DROP KEY {index}"), None)
 
-    def _auto_member_index_changes(
-        self: Any, table: TableChange, names: ExistingNames
+    def auto_member_index_changes(
+        self, table: TableChange, names: ExistingNames
     ) -> list[str]:
         old, new = (model._meta.auto_field for model in (table.old, table.new))
-        had_index, needs_index = map(self._is_unindexed_auto_member, (old, new))
+        had_index, needs_index = map(self.editor._is_unindexed_auto_member, (old, new))
         if had_index and needs_index and table.kept.get(new) is old:
             return []
         changes = []
         if had_index:
             found = names.take_indexes([old.column], unique=False)
-            changes += [f"DROP KEY {self.quote_name(name)}" for name in found]
+            changes += [f"DROP KEY {self.editor.quote_name(name)}" for name in found]
         if new in table.filled:
             if not needs_index and not is_unique(new):
-                changes.append(f"DROP KEY {self._numbering_index(table, new)}")
+                changes.append(f"DROP KEY {self.numbering_index(table, new)}")
         elif needs_index:
-            changes.append(f"ADD KEY ({self.quote_name(new.column)})")
-        return [self._alter_table_sql(table, change) for change in changes]
+            changes.append(f"ADD KEY ({self.editor.quote_name(new.column)})")
+        return [self.alter_table_sql(table, change) for change in changes]

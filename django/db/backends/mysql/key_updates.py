@@ -1,8 +1,10 @@
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import IntegrityError
 from django.db.backends.base.key_updates import (
@@ -15,11 +17,16 @@ from django.db.models import BooleanField, Q
 from django.db.models.expressions import RawSQL
 from django.db.models.sql import Query
 
+if TYPE_CHECKING:
+    from django.db.backends.utils import CursorWrapper
+    from django.db.models import Expression
+    from django.db.models.key_updates.moves import Move
+
 
 class KeyUpdater(BaseKeyUpdater):
     """MySQL checks foreign keys row by row, so this checks them itself."""
 
-    def update_with_references(self, cursor: Any, updates: Updates) -> None:
+    def update_with_references(self, cursor: CursorWrapper, updates: Updates) -> None:
         with self.checks_disabled(cursor):
             # Targets go first: once they're locked, no new row can refer to
             # them.
@@ -28,7 +35,7 @@ class KeyUpdater(BaseKeyUpdater):
         self.verify(cursor, updates)
 
     @contextmanager
-    def checks_disabled(self, cursor: Any) -> Iterator[None]:
+    def checks_disabled(self, cursor: CursorWrapper) -> Iterator[None]:
         cursor.execute("SELECT @@foreign_key_checks")
         if not cursor.fetchone()[0]:
             yield
@@ -50,7 +57,7 @@ class KeyUpdater(BaseKeyUpdater):
                 self.connection.close()
             raise
 
-    def update_sql(self, moves: Sequence[Any]) -> tuple[str, Sequence[Any]]:
+    def update_sql(self, moves: Sequence[Move]) -> tuple[str, Sequence[Any]]:
         if len(moves) == 1:
             return super().update_sql(moves)
         # Each assignment sees the results of those before it, so the moves
@@ -60,7 +67,7 @@ class KeyUpdater(BaseKeyUpdater):
         table = compiler.quote_name(query.get_initial_alias())
         params: list[Any] = []
 
-        def write(expression: Any) -> str:
+        def write(expression: Expression) -> str:
             resolved = expression.resolve_expression(query, for_save=True)
             sql, expression_params = compiler.compile(resolved)
             params.extend(expression_params)
@@ -88,7 +95,7 @@ class KeyUpdater(BaseKeyUpdater):
             params,
         )
 
-    def verify(self, cursor: Any, updates: Updates) -> None:
+    def verify(self, cursor: CursorWrapper, updates: Updates) -> None:
         """
         Check the constraints on changed columns, even those with no model.
         """
@@ -116,7 +123,9 @@ class KeyUpdater(BaseKeyUpdater):
             if suspects:
                 self.verify_constraint(cursor, key, pairs, suspects)
 
-    def get_constraints(self, cursor: Any, tables: list[str]) -> dict[Any, list[Any]]:
+    def get_constraints(
+        self, cursor: CursorWrapper, tables: list[str]
+    ) -> dict[Any, list[Any]]:
         """
         Map the foreign keys from and to tables to their pairs of columns.
         """
@@ -141,7 +150,7 @@ class KeyUpdater(BaseKeyUpdater):
         return constraints
 
     def verify_constraint(
-        self, cursor: Any, key: Any, pairs: list[Any], suspects: list[Any]
+        self, cursor: CursorWrapper, key: Any, pairs: list[Any], suspects: list[Any]
     ) -> None:
         """
         Look for orphans among the rows with these values. None means any.

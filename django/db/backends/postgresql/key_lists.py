@@ -1,10 +1,16 @@
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.backends.base.key_lists import SHORT_LIST, group_pairs
 from django.db.models import IntegerField
-from django.db.models.fields.key_values import get_columns
+from django.db.models.fields.composites.key_lists import get_columns
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models import Field
 
 # A row-value list becomes nested ORs, which overflow the stack at some
 # thousands of rows. Up to this many keys, values that aren't integers stay
@@ -14,7 +20,7 @@ MAX_LITERAL_LIST = 100
 UNBOUNDED_TYPES = {"bit": "varbit", "char": "bpchar", "character": "bpchar"}
 
 
-def get_element_type(field: Any, connection: Any) -> str | None:
+def get_element_type(field: Field, connection: BaseDatabaseWrapper) -> str | None:
     """
     Return a type for field's values that neither rounds nor truncates them.
     """
@@ -27,7 +33,9 @@ def get_element_type(field: Any, connection: Any) -> str | None:
     return UNBOUNDED_TYPES.get(db_type.lower(), db_type)
 
 
-def text_array_sql(connection: Any, field: Any, values: list[str]) -> tuple[str, str]:
+def text_array_sql(
+    connection: BaseDatabaseWrapper, field: Field, values: list[str]
+) -> tuple[str, str]:
     """
     Give strings their column's type, as literals get it. A legacy column may
     be an enum or a citext where its field says text.
@@ -43,7 +51,10 @@ def text_array_sql(connection: Any, field: Any, values: list[str]) -> tuple[str,
 
 
 def array_sql(
-    connection: Any, field: Any, db_type: str | None, values: list[Any]
+    connection: BaseDatabaseWrapper,
+    field: Field,
+    db_type: str | None,
+    values: list[Any],
 ) -> tuple[str, Any]:
     """
     Write simple values as an array's text, which drivers do item by item.
@@ -59,7 +70,10 @@ def array_sql(
 
 
 def key_list_sql(
-    connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
+    connection: BaseDatabaseWrapper,
+    columns: Sequence[str],
+    fields: Sequence[Field],
+    rows: Sequence[Any],
 ) -> tuple[str, list[Any]] | None:
     """Return None where a row-value list suits best."""
     if len(rows) <= SHORT_LIST:
@@ -83,7 +97,10 @@ def grouped_sql(
 
 
 def unnest_sql(
-    connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
+    connection: BaseDatabaseWrapper,
+    columns: Sequence[str],
+    fields: Sequence[Field],
+    rows: Sequence[Any],
 ) -> tuple[str, list[Any]] | None:
     """Send one typed array for each column, if each has such a type."""
     types = [get_element_type(field, connection) for field in fields]

@@ -1,10 +1,15 @@
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from django.db.backends.base.key_updates import BaseKeyUpdater, Updates
 
+if TYPE_CHECKING:
+    from django.db.backends.utils import CursorWrapper
+
 
 class KeyUpdater(BaseKeyUpdater):
-    def update_with_references(self, cursor: Any, updates: Updates) -> None:
+    def update_with_references(self, cursor: CursorWrapper, updates: Updates) -> None:
         # Constraints that can't be deferred are checked after a whole
         # statement.
         statements = [self.update_sql(moves) for moves in updates.values()]

@@ -1,16 +1,22 @@
+from __future__ import annotations
+
 import json
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.backends.base.key_lists import group_pairs
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models import Field
 
 # The SQL of a table, that of each member in its rows, and the parameters.
 Source = tuple[str, list[str], list[Any]]
 
 
-def has_text_affinity(field: Any, connection: Any) -> bool:
+def has_text_affinity(field: Field, connection: BaseDatabaseWrapper) -> bool:
     db_type = (field.db_type(connection) or "").lower()
     return "int" not in db_type and any(t in db_type for t in ("char", "clob", "text"))
 
@@ -50,7 +56,10 @@ def values_source(rows: Sequence[Any]) -> Source:
 
 
 def subquery_sql(
-    connection: Any, columns: Sequence[str], fields: Sequence[Any], rows: Sequence[Any]
+    connection: BaseDatabaseWrapper,
+    columns: Sequence[str],
+    fields: Sequence[Field],
+    rows: Sequence[Any],
 ) -> tuple[str, list[Any]]:
     """
     Compare with a subquery. For a row-value list, SQLite scans the table.

@@ -1,15 +1,23 @@
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from django.db.backends.base.key_changes.checks import check_plan
-from django.db.migrations.composite_keys import get_member_names, with_members
-from django.db.migrations.key_plans import get_plan
+from django.db.migrations.keys.plans import get_plan
+from django.db.migrations.keys.state import with_members
 from django.db.migrations.operations.base import Operation, OperationCategory
 from django.db.models import AutoField
+from django.db.models.fields.composite import CompositeField
+
+if TYPE_CHECKING:
+    from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+    from django.db.migrations.state import ProjectState
+    from django.db.models import Field
 
 RELATION_OPTIONS = {"enclosed_fields", "to_field"}
 
 
-def replace_options(field: Any, **options: Any) -> Any:
+def replace_options(field: Field, **options: Any) -> Any:
     _, _, args, kwargs = field.deconstruct()
     return type(field)(*args, **{**kwargs, **options})
 
@@ -33,10 +41,10 @@ class AlterPrimaryKey(Operation):
         self,
         model_name: str,
         name: str,
-        field: Any,
-        other_fields: dict[str, Any] | None = None,
+        field: Field,
+        other_fields: dict[str, Field] | None = None,
         relations: dict[str, dict[str, Any]] | None = None,
-        referring_fields: dict[str, Any] | None = None,
+        referring_fields: dict[str, Field] | None = None,
     ) -> None:
         if not field.primary_key:
             raise ValueError(f"{model_name}.{name} must have primary_key=True.")
@@ -66,12 +74,12 @@ class AlterPrimaryKey(Operation):
                 kwargs[name] = value
         return self.__class__.__name__, [], kwargs
 
-    def get_new_fields(self, old_fields: dict[str, Any]) -> dict[str, Any]:
+    def get_new_fields(self, old_fields: dict[str, Field]) -> dict[str, Any]:
         fields = dict(old_fields)
-        members = get_member_names(self.field)
+        members = self.field._member_names
         for name, old in old_fields.items():
             is_auto = isinstance(old, AutoField)
-            if old.is_composite and not old.is_relation:
+            if isinstance(old, CompositeField):
                 if old.primary_key:
                     del fields[name]
             elif is_auto and name not in members:
@@ -84,11 +92,11 @@ class AlterPrimaryKey(Operation):
                 fields[name] = replace_options(fields[name], primary_key=False)
         return {name: field for name, field in fields.items() if field is not None}
 
-    def state_forwards(self, app_label: str, state: Any) -> None:
+    def state_forwards(self, app_label: str, state: ProjectState) -> None:
         model_key = app_label, self.model_name_lower
         model = state.models[model_key]
         fields = self.get_new_fields(model.fields)
-        for name in get_member_names(self.field):
+        for name in self.field._member_names:
             if not with_members(fields, [name]):
                 raise ValueError(
                     f"Cannot alter the primary key of {app_label}.{model.name}: it "
@@ -112,13 +120,21 @@ class AlterPrimaryKey(Operation):
         state.reload_models(changed, delay=False)
 
     def check_data(
-        self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+        self,
+        app_label: str,
+        schema_editor: BaseDatabaseSchemaEditor,
+        from_state: ProjectState,
+        to_state: ProjectState,
     ) -> None:
         plan = get_plan(self, schema_editor, from_state, to_state)
         check_plan(plan, skip_unknown=True)
 
     def database_forwards(
-        self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+        self,
+        app_label: str,
+        schema_editor: BaseDatabaseSchemaEditor,
+        from_state: ProjectState,
+        to_state: ProjectState,
     ) -> None:
         model = to_state.apps.get_model(app_label, self.model_name)
         if self.allow_migrate_model(schema_editor.connection.alias, model):
@@ -127,12 +143,16 @@ class AlterPrimaryKey(Operation):
             )
 
     def database_backwards(
-        self, app_label: str, schema_editor: Any, from_state: Any, to_state: Any
+        self,
+        app_label: str,
+        schema_editor: BaseDatabaseSchemaEditor,
+        from_state: ProjectState,
+        to_state: ProjectState,
     ) -> None:
         self.database_forwards(app_label, schema_editor, from_state, to_state)
 
     def describe(self) -> str:
-        members = get_member_names(self.field) if not self.field.is_relation else []
+        members = self.field._member_names if not self.field.is_relation else []
         key = f"({', '.join(members)})" if members else self.name
         return f"Alter primary key of {self.model_name} to {key}"
 

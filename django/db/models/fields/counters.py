@@ -5,7 +5,12 @@ Python stops caching the attributes of a class that keeps changing, and of its
 subclasses. Every lookup on a field would then search all its base classes.
 """
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from django.db.models import Model
 
 
 class CreationCounter:
@@ -14,7 +19,7 @@ class CreationCounter:
     def __init__(self, value: int) -> None:
         self.value = value
 
-    def __get__(self, instance: Any, cls: type | None = None) -> int:
+    def __get__(self, instance: Model, cls: type | None = None) -> int:
         return self.value
 
 

@@ -1,7 +1,14 @@
-from typing import Any
+from __future__ import annotations
 
-from django.db.models.fields.base import BaseField
+from typing import TYPE_CHECKING, Any
+
+from django.db.models.fields.base import BaseField, assignable_property
 from django.db.models.fields.mixins import FieldCacheMixin
+
+if TYPE_CHECKING:
+    from django.db.models import Model
+    from django.db.models.query_utils import FilteredRelation, PathInfo
+    from django.db.models.sql.where import WhereNode
 
 
 class RelationField(FieldCacheMixin, BaseField):
@@ -14,18 +21,26 @@ class RelationField(FieldCacheMixin, BaseField):
 
     is_relation = True
 
-    @property
-    def remote_model(self) -> Any:
+    @assignable_property
+    def remote_model(self) -> type[Model] | str | None:
         """The model at the other end, or its label until that's loaded."""
-        return self.remote_field.model
+        return self._remote_model
 
-    @property
+    @assignable_property
     def attr_name(self) -> str | None:
         return self.get_accessor_name()
 
-    @property
+    @assignable_property
     def is_single_valued(self) -> bool:
         """Whether a row of `model` has at most one related row."""
+        return self._is_single_valued
+
+    @property
+    def _remote_model(self) -> Any:
+        return self.remote_field and self.remote_field.model
+
+    @property
+    def _is_single_valued(self) -> bool:
         return bool(self.many_to_one or self.one_to_one)
 
     def get_query_name(self) -> str:
@@ -36,12 +51,16 @@ class RelationField(FieldCacheMixin, BaseField):
         """Return the attribute that leads to related objects on instances."""
         return self.name
 
-    def get_path_info(self, filtered_relation: Any = None) -> list[Any]:
+    def get_path_info(
+        self, filtered_relation: FilteredRelation | None = None
+    ) -> list[PathInfo]:
         raise NotImplementedError(
             "Subclasses of RelationField must provide a get_path_info() method."
         )
 
-    def get_extra_restriction(self, alias: str | None, related_alias: str) -> Any:
+    def get_extra_restriction(
+        self, alias: str | None, related_alias: str
+    ) -> WhereNode | None:
         """Return a further condition for the join, or None."""
         return None
 

@@ -1,21 +1,28 @@
 """A related manager's add(), where the relation is part of a primary key."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from django.db.models.fields.shared_members import is_same
+from django.db.models.fields.foreign_keys.shared_members import is_same
+
+if TYPE_CHECKING:
+    from django.db.models import Field, ForeignKey, Model
 
 
-def get_assigned_values(relation: Any, target: Any) -> dict[Any, Any]:
+def get_assigned_values(relation: ForeignKey, target: Field) -> dict[Any, Any]:
     """Return what assigning target to the relation would write, by field."""
     pairs = zip(
         relation.local_related_fields, relation.get_foreign_related_value(target)
     )
-    shared = getattr(relation, "shared_fields", ())
+    shared = getattr(relation, "_shared_fields", ())
     return {field: value for field, value in pairs if field not in shared}
 
 
-def can_add_in_bulk(model: Any, objs: Iterable[Any], values: dict[Any, Any]) -> bool:
+def can_add_in_bulk(
+    model: type[Model], objs: Iterable[Model], values: dict[Any, Any]
+) -> bool:
     """
     Return whether one UPDATE can give objs the values. Only save() changes a
     key, so raise ValueError if that's needed and the model doesn't allow it.
@@ -24,7 +31,7 @@ def can_add_in_bulk(model: Any, objs: Iterable[Any], values: dict[Any, Any]) -> 
     members = [field for field in values if field in opts.key_columns.fields]
     if opts.updatable_pk:
         return not members
-    for field in members if opts.pk.is_composite else ():
+    for field in members if opts.is_composite_pk else ():
         for obj in objs:
             if not isinstance(obj, model) or obj._state.adding:
                 continue

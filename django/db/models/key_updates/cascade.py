@@ -1,9 +1,11 @@
 """Working out which rows follow a changed key."""
 
+from __future__ import annotations
+
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.models.deletion import (
     CASCADE,
@@ -13,12 +15,15 @@ from django.db.models.deletion import (
     ProtectedError,
     get_candidate_relations_to_delete,
 )
-from django.db.models.fields.shared_members import SharedMemberError
+from django.db.models.fields.foreign_keys.shared_members import SharedMemberError
 from django.db.models.key_updates.moves import Change, Move
 
+if TYPE_CHECKING:
+    from django.db.models import Field, ForeignKey, Model
 
-def get_rule(field: Any) -> Any:
-    return getattr(field.remote_field, "on_update", None)
+
+def get_rule(field: Field) -> Any:
+    return getattr(field.remote_field, "_on_update", None)
 
 
 def get_referrers(move: Move) -> Iterator[Any]:
@@ -28,11 +33,11 @@ def get_referrers(move: Move) -> Iterator[Any]:
                 yield rel.field
 
 
-def get_generic_relations(model: Any) -> Iterator[Any]:
+def get_generic_relations(model: type[Model]) -> Iterator[Any]:
     for candidate in model._meta.apps.get_models():
         if candidate._meta.concrete_model is model:
             for field in candidate._meta.private_fields:
-                if hasattr(field, "get_key_moves"):
+                if hasattr(field, "_get_key_moves"):
                     yield field
 
 
@@ -85,17 +90,17 @@ class Cascade:
         # moves.
         for model, moves in followed.items():
             for field in get_generic_relations(model):
-                for move in field.get_key_moves(moves, self.using):
+                for move in field._get_key_moves(moves, self.using):
                     self.database_can_cascade = False
                     self.add(move)
 
-    def follow(self, relation: Any, target: Move) -> None:
+    def follow(self, relation: ForeignKey, target: Move) -> None:
         if (move := self.get_follower(relation, target)) is None:
             return
         self.followers[relation].append(move)
         rule = get_rule(relation)
         if rule is SET_NULL:
-            cleared = dict.fromkeys(relation.clearable_fields, Change(None, None))
+            cleared = dict.fromkeys(relation._clearable_fields, Change(None, None))
             move = replace(move, changes=cleared)
         elif rule not in (CASCADE, DB_CASCADE):
             return
@@ -104,7 +109,7 @@ class Cascade:
             self.database_can_cascade = False
         self.add(move)
 
-    def get_follower(self, relation: Any, target: Move) -> Move | None:
+    def get_follower(self, relation: ForeignKey, target: Move) -> Move | None:
         members = dict(relation.reverse_related_fields)
         move = Move(
             relation.model,
@@ -141,14 +146,14 @@ class Cascade:
                 set().union(*protected.values()),
             )
 
-    def check_stays_related(self, relation: Any, move: Move) -> None:
+    def check_stays_related(self, relation: ForeignKey, move: Move) -> None:
         """
         Refuse a move that changes a member of relation but not of its target.
         """
         if move in self.origins:
             return
-        related = move.requiring(relation.concrete_fields)
-        for member in relation.concrete_fields:
+        related = move.requiring(relation._column_fields)
+        for member in relation._column_fields:
             if member not in move.changes or move.changes[member].clears:
                 continue
             accounted_for = [
@@ -169,7 +174,7 @@ class Cascade:
                 )
 
     def get_agreeing_followers(
-        self, relation: Any, member: Any, move: Move
+        self, relation: ForeignKey, member: Field, move: Move
     ) -> Iterator[Move]:
         rule = get_rule(relation)
         for follower in self.followers.get(relation, ()):

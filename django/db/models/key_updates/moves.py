@@ -1,15 +1,21 @@
 """Some rows of one table, and the columns that change in them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.models.expressions import ColPairs, Value
-from django.db.models.fields.shared_members import is_same
+from django.db.models.fields.foreign_keys.shared_members import is_same
 from django.db.models.fields.tuple_lookups import TupleIn
 from django.db.models.lookups import Exact, IsNull
 from django.db.models.query import QuerySet
 from django.db.models.query_utils import Q
+
+if TYPE_CHECKING:
+    from django.db.models import Field, Model
+    from django.db.models.expressions import Col
 
 
 @dataclass(frozen=True)
@@ -26,7 +32,7 @@ class Change:
     def apply(self, value: Any) -> Any:
         return self.new
 
-    def as_expression(self, col: Any) -> Any:
+    def as_expression(self, col: Col) -> Any:
         return Value(self.new, output_field=col.target)
 
 
@@ -37,7 +43,7 @@ class Move:
     never by a subquery, so the tables can be updated in any order.
     """
 
-    model: Any
+    model: type[Model]
     changes: Mapping[Any, Change]
     equal: Mapping[Any, Any]
     not_null: frozenset[Any] = frozenset()
@@ -49,7 +55,7 @@ class Move:
     def tested_fields(self) -> set[Any]:
         return {*self.equal, *self.not_null, *self.listed_fields}
 
-    def get_col(self, field: Any) -> Any:
+    def get_col(self, field: Field) -> Any:
         return field.get_col(self.model._meta.db_table)
 
     def get_condition(self) -> Any:

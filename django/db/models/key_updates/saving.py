@@ -1,15 +1,16 @@
 """Model.save(update_pk=True)."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import connections, transaction
-from django.db.models.expressions import F
-from django.db.models.fields.shared_members import (
+from django.db.models.expressions import F, has_several_columns
+from django.db.models.fields.foreign_keys.shared_members import (
     SharedMemberError,
     check_stored_members,
-    get_written_fields,
     is_same,
 )
 from django.db.models.key_updates import stored
@@ -17,12 +18,16 @@ from django.db.models.key_updates.cascade import Cascade
 from django.db.models.key_updates.moves import Change, Move
 from django.db.models.query import QuerySet
 
+if TYPE_CHECKING:
+    from django.db.models import Field, Model
+    from django.db.models.options import Options
 
-def get_constrained_groups(opts: Any) -> Iterator[Collection[Any]]:
+
+def get_constrained_groups(opts: Options) -> Iterator[Collection[Any]]:
     """Yield each set of a table's columns that are only valid together."""
     for field in opts.local_fields:
-        if field.is_composite and (field.is_relation or field.unique):
-            yield field.concrete_fields
+        if has_several_columns(field) and (field.is_relation or field.unique):
+            yield field._column_fields
     for names in opts.unique_together:
         yield opts.get_concrete_fields(names)
     for constraint in opts.constraints:
@@ -37,7 +42,7 @@ def get_constrained_groups(opts: Any) -> Iterator[Collection[Any]]:
 class KeyUpdate:
     """Give the row that an instance came from the instance's key."""
 
-    def __init__(self, instance: Any, using: str, update_fields: Any = None) -> None:
+    def __init__(self, instance: Model, using: str, update_fields: Any = None) -> None:
         self.instance = instance
         self.opts = instance._meta.concrete_model._meta
         self.using = using
@@ -58,7 +63,8 @@ class KeyUpdate:
         Return the other values that constraints need to change with the key.
         """
         loaded = vars(self.instance)
-        saved = get_written_fields(self.named_fields or self.opts.concrete_fields)
+        opts = self.opts
+        saved = opts.get_written_fields(self.named_fields or opts.concrete_fields)
         return {
             field: loaded[field.attname]
             for model in self.opts.key_columns.tables
@@ -72,7 +78,7 @@ class KeyUpdate:
             and not hasattr(loaded[field.attname], "resolve_expression")
         }
 
-    def read_row(self, fields: list[Any], lock: bool) -> dict[Any, Any]:
+    def read_row(self, fields: list[Field], lock: bool) -> dict[Any, Any]:
         pk = stored.get_stored_pk(self.instance, self.opts)
         rows = QuerySet(self.opts.model, using=self.using).filter(pk=pk).order_by()
         if lock and connections[self.using].features.has_select_for_update:

@@ -1,11 +1,17 @@
 """The key that an instance's row has in the database, and how it differs."""
 
+from __future__ import annotations
+
 from operator import itemgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import router
 from django.db.models.fields import NOT_PROVIDED
-from django.db.models.fields.shared_members import is_same
+from django.db.models.fields.foreign_keys.shared_members import is_same
+
+if TYPE_CHECKING:
+    from django.db.models import Field, Model
+    from django.db.models.options import Options
 
 
 class KeyColumns:
@@ -13,7 +19,7 @@ class KeyColumns:
     The columns of a model's primary key, its parents' keys and their links.
     """
 
-    def __init__(self, opts: Any) -> None:
+    def __init__(self, opts: Options) -> None:
         models = (opts.model, *opts.all_parents)
         self.tables = [model for model in models if not model._meta.proxy]
         groups = {f: {f} for model in self.tables for f in model._meta.pk_fields}
@@ -36,7 +42,7 @@ def get_reader(keys: list[Any]) -> Any:
     return itemgetter(*keys) if keys else lambda values: None
 
 
-def remember(instance: Any) -> None:
+def remember(instance: Model) -> None:
     columns, loaded = instance._meta.key_columns, instance.__dict__
     try:
         instance._state.stored_key = columns.from_attributes(loaded)
@@ -54,13 +60,13 @@ def remember_parent(parent: Any, child: Any) -> None:
     parent._state.stored_key = key[0] if len(key) == 1 else key
 
 
-def make_picklable(key: Any) -> Any:
+def make_picklable(key: Field) -> Any:
     if type(key) is tuple:
         return tuple(map(make_picklable, key))
     return bytes(key) if isinstance(key, memoryview) else key
 
 
-def get_stored_values(instance: Any) -> dict[Any, Any]:
+def get_stored_values(instance: Model) -> dict[Any, Any]:
     """
     Return the row's key columns as far as they're known. No row, no columns.
     """
@@ -79,7 +85,7 @@ def get_stored_values(instance: Any) -> dict[Any, Any]:
     return stored if stored.keys() >= {*instance._meta.pk_fields} else {}
 
 
-def get_new_values(instance: Any) -> dict[Any, Any]:
+def get_new_values(instance: Model) -> dict[Any, Any]:
     """
     Return the key columns that have been changed, and those linked to them.
     """
@@ -98,28 +104,28 @@ def get_new_values(instance: Any) -> dict[Any, Any]:
     return changed
 
 
-def has_new_key(instance: Any) -> bool:
+def has_new_key(instance: Model) -> bool:
     """Return whether a plain save() would change the key of instance's row."""
     return bool(instance._meta.updatable_pk and get_new_values(instance))
 
 
-def get_stored_pk(instance: Any, opts: Any) -> Any:
+def get_stored_pk(instance: Model, opts: Options) -> Any:
     """Return the row's key in the table of opts."""
     stored = get_stored_values(instance)
     if not stored.keys() >= {*opts.pk_fields}:
         return instance._get_pk_val(opts)
     values = [stored[field] for field in opts.pk_fields]
-    return opts.pk.compose_value(values) if opts.pk.is_composite else values[0]
+    return opts.pk._compose_value(values)
 
 
-def get_row_pk(instance: Any, opts: Any = None) -> Any:
+def get_row_pk(instance: Model, opts: Options | None = None) -> Any:
     """Return the key of the row that a plain save() would update."""
     if instance._meta.updatable_pk:
         return get_stored_pk(instance, opts or instance._meta)
     return instance.pk if opts is None else instance._get_pk_val(opts)
 
 
-def get_kept_attnames(instance: Any, refreshed_names: Any) -> set[str]:
+def get_kept_attnames(instance: Model, refreshed_names: Any) -> set[str]:
     """
     Return the changed key columns that refreshing some fields leaves alone.
     """
@@ -135,7 +141,7 @@ def get_kept_attnames(instance: Any, refreshed_names: Any) -> set[str]:
     }
 
 
-def withdraw_new_key(instance: Any) -> dict[str, Any]:
+def withdraw_new_key(instance: Model) -> dict[str, Any]:
     """Put the stored key back. Return the attributes that had the new one."""
     if not has_new_key(instance):
         return {}
@@ -148,7 +154,7 @@ def withdraw_new_key(instance: Any) -> dict[str, Any]:
 
 
 def resolve_update_pk(
-    instance: Any, update_pk: bool | None, force_insert: Any, using: str
+    instance: Model, update_pk: bool | None, force_insert: Any, using: str
 ) -> bool:
     """Return whether save() is to update the row that instance came from."""
     if update_pk and force_insert:
@@ -174,12 +180,10 @@ def resolve_update_pk(
     return bool(get_stored_values(instance))
 
 
-def get_key_names(opts: Any) -> set[str]:
+def get_key_names(opts: Options) -> set[str]:
     """
     Return the names of the key's parts, which update_fields may then hold.
     """
     key = set(opts.key_columns.fields)
-    fields = [
-        f for f in opts.fields if f.concrete_fields and {*f.concrete_fields} <= key
-    ]
+    fields = [f for f in opts.fields if f._column_fields and {*f._column_fields} <= key]
     return {"pk", *(f.name for f in fields), *(f.attname for f in fields)}

@@ -1,8 +1,10 @@
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from django.db import IntegrityError
 from django.db.backends.base.key_changes.joins import Joins
@@ -12,17 +14,20 @@ from django.db.backends.base.key_changes.plan import (
     TableChange,
     UnknownSource,
     get_column_names,
-    get_own_fields,
     get_relations,
     get_target,
 )
 from django.db.models import CharField, ForeignKey, TextField
-from django.db.models.fields.composite_relation_checks import get_unique_keys
-from django.db.models.fields.member_types import (
+from django.db.models.fields.foreign_keys.checks import get_unique_keys
+from django.db.models.fields.foreign_keys.member_types import (
     can_hold,
     describe_type,
     get_unsuited_pairs,
 )
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models import Field
 
 SAMPLE_SIZE = 5
 
@@ -77,7 +82,7 @@ def check_unknown_referrers(plan: Plan) -> Iterator[str]:
 
 
 def describe_rows(
-    connection: Any, table: str, problem: str, query: str
+    connection: BaseDatabaseWrapper, table: str, problem: str, query: str
 ) -> Iterator[str]:
     """Describe the rows that query finds, if there are any."""
     with connection.cursor() as cursor:
@@ -108,7 +113,7 @@ class TableChecks:
         yield self.check_duplicates
         for relation in get_relations(self.table.new):
             yield partial(self.check_orphans, relation)
-            for member in relation.concrete_fields:
+            for member in relation._column_fields:
                 yield partial(self.check_agreement, relation, member)
         # A ForeignObject that replaces a foreign key has to lead to the same
         # rows.
@@ -149,7 +154,7 @@ class TableChecks:
             problem = f"with NULL in the new key {columns}"
             yield from self.report_rows(problem, joins, " OR ".join(conditions))
 
-    def check_length(self, member: Any) -> Iterator[str]:
+    def check_length(self, member: Field) -> Iterator[str]:
         source = self.table.get_source(member)
         if not (
             isinstance(member, CharField) and member.max_length and source.is_local
@@ -175,8 +180,8 @@ class TableChecks:
         implied = {source.field for source in sources if source.is_local}
         for relation in get_relations(self.table.new):
             old = self.table.get_old_relation(relation)
-            if old and key.issuperset(relation.concrete_fields):
-                implied.update(old.concrete_fields)
+            if old and key.issuperset(relation._column_fields):
+                implied.update(old._column_fields)
         return implied.issuperset(self.table.old._meta.pk_fields)
 
     def check_duplicates(self) -> Iterator[str]:
@@ -194,7 +199,7 @@ class TableChecks:
             f"GROUP BY {', '.join(columns)} HAVING COUNT(*) > 1",
         )
 
-    def can_compare_sides(self, relation: Any) -> bool:
+    def can_compare_sides(self, relation: ForeignKey) -> bool:
         """Halfway through a change of type or collation, a join may fail."""
         for pair in get_unsuited_pairs(relation, self.connection):
             collations = {describe_type(field, self.connection)[1] for field in pair}
@@ -202,11 +207,9 @@ class TableChecks:
                 return False
         return True
 
-    def check_orphans(self, relation: Any) -> Iterator[str]:
+    def check_orphans(self, relation: ForeignKey) -> Iterator[str]:
         old = self.table.get_old_relation(relation)
-        needs_join = any(
-            self.table.get_source(f).path for f in relation.concrete_fields
-        )
+        needs_join = any(self.table.get_source(f).path for f in relation._column_fields)
         if old is None or not (relation.db_constraint or needs_join):
             return
         if not (needs_join or self.can_compare_sides(old)):
@@ -216,10 +219,10 @@ class TableChecks:
         conditions = [f"{found} IS NULL"]
         conditions += [
             f"{joins.column(Source((), field))} IS NOT NULL"
-            for field in old.concrete_fields
+            for field in old._column_fields
         ]
-        columns = list_columns(old.concrete_fields)
-        key = [*self.table.old._meta.pk_fields, *old.concrete_fields]
+        columns = list_columns(old._column_fields)
+        key = [*self.table.old._meta.pk_fields, *old._column_fields]
         key = list(dict.fromkeys(key))
         selected = ", ".join(joins.column(Source((), field)) for field in key)
         yield from self.report(
@@ -228,13 +231,13 @@ class TableChecks:
             f"SELECT {selected} {joins.from_clause()} WHERE {' AND '.join(conditions)}",
         )
 
-    def check_agreement(self, relation: Any, member: Any) -> Iterator[str]:
+    def check_agreement(self, relation: ForeignKey, member: Field) -> Iterator[str]:
         """
         An enclosed member isn't filled, so it must already hold the right
         value.
         """
         old = self.table.get_old_relation(relation)
-        if old is None or member in get_own_fields(relation):
+        if old is None or member in relation._owned_fields:
             return
         has, needs = self.table.get_source(member), self.table.follow(relation, member)
         pair = (has.field, needs.field)
@@ -253,5 +256,5 @@ class TableChecks:
         yield from self.report_rows(problem, joins, where)
 
 
-def list_columns(fields: Sequence[Any]) -> str:
+def list_columns(fields: Sequence[Field]) -> str:
     return "(%s)" % ", ".join(get_column_names(fields))

@@ -1,8 +1,16 @@
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+    from django.db.backends.ddl_references import Statement
+    from django.db.models import Field, Model
 
 
-def get_stored_type(connection: Any, field: Any) -> list[Any]:
+def get_stored_type(connection: BaseDatabaseWrapper, field: Field) -> list[Any]:
     """Return the type that the field's column has in the database."""
     introspection = connection.introspection
     with connection.cursor() as cursor:
@@ -19,7 +27,7 @@ class ExistingNames:
     The names that a table's indexes and constraints have in the database.
     """
 
-    def __init__(self, editor: Any, model: Any) -> None:
+    def __init__(self, editor: BaseDatabaseSchemaEditor, model: type[Model]) -> None:
         self.editor = editor
         self.introspection = editor.connection.introspection
         opts = model._meta
@@ -45,7 +53,9 @@ class ExistingNames:
             and all(bool(info[flag]) == value for flag, value in flags.items())
         ]
 
-    def or_expected(self, names: list[str], statements: Sequence[Any]) -> list[str]:
+    def or_expected(
+        self, names: list[str], statements: Sequence[Statement]
+    ) -> list[str]:
         """
         For sqlmigrate, stand in for names that the database doesn't have now.
         """

@@ -1,7 +1,12 @@
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.backends.base.key_changes.plan import Source, get_target
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
 
 
 class Joins:
@@ -11,7 +16,7 @@ class Joins:
 
     def __init__(
         self,
-        connection: Any,
+        connection: BaseDatabaseWrapper,
         table: str,
         get_column: Callable[[Source], str] = lambda source: source.field.column,
     ) -> None:

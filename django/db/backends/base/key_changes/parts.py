@@ -1,10 +1,12 @@
 """The indexes and constraints that a key change drops and makes again."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from __future__ import annotations
 
-from django.db.backends.base.composite_relation_schema import get_constraint_columns
-from django.db.backends.base.composite_schema import get_columns, get_key
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from django.db.backends.base.composite_indexes import get_columns, get_key
+from django.db.backends.base.composite_relations import get_constraint_columns
 from django.db.backends.base.key_changes.plan import (
     Plan,
     TableChange,
@@ -12,6 +14,12 @@ from django.db.backends.base.key_changes.plan import (
     get_relations,
     get_target,
 )
+from django.db.models.fields.composite import has_columns
+
+if TYPE_CHECKING:
+    from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+    from django.db.backends.ddl_references import Statement
+    from django.db.models import Model
 
 
 class Part(NamedTuple):
@@ -21,7 +29,7 @@ class Part(NamedTuple):
 
     columns: list[str]
     unique: bool
-    statements: list[Any]
+    statements: list[Statement]
     # The object in Meta, if it has a name there.
     declaration: Any = None
 
@@ -30,7 +38,7 @@ class Part(NamedTuple):
         return ";".join(map(str, self.statements))
 
 
-def get_parts(editor: Any, model: Any) -> Iterator[Part]:
+def get_parts(editor: BaseDatabaseSchemaEditor, model: type[Model]) -> Iterator[Part]:
     opts = model._meta
     for names in opts.unique_together:
         fields = opts.get_concrete_fields(names)
@@ -41,9 +49,9 @@ def get_parts(editor: Any, model: Any) -> Iterator[Part]:
             yield Part(
                 [field.column], True, [editor._create_unique_sql(model, [field])]
             )
-        if field.concrete or field.is_composite:
+        if has_columns(field):
             if statements := editor._field_indexes_sql(model, field):
-                unique = field.is_composite and field.unique
+                unique = field.unique and not field.concrete
                 yield Part(get_columns(field), unique, statements)
     has_expression_indexes = editor.connection.features.supports_expression_indexes
     indexes = [
@@ -61,7 +69,7 @@ def get_parts(editor: Any, model: Any) -> Iterator[Part]:
 class TableParts:
     """What one table loses and gains."""
 
-    def __init__(self, editor: Any, table: TableChange) -> None:
+    def __init__(self, editor: BaseDatabaseSchemaEditor, table: TableChange) -> None:
         self.table = table
         old, new = (list(get_parts(editor, m)) for m in (table.old, table.new))
         dropped = [editor.quote_name(field.column) for field in table.dropped]
@@ -76,12 +84,6 @@ class TableParts:
         if table.is_key_changed:
             self.lost_keys.append(get_column_names(table.old._meta.pk_fields))
             self.gained_keys.append(get_column_names(table.new._meta.pk_fields))
-
-
-def get_foreign_key_columns(relation: Any) -> tuple[list[str], list[str]]:
-    if relation.is_composite:
-        return get_constraint_columns(relation)
-    return [relation.column], [relation.target_field.column]
 
 
 def get_rebuilt_relations(
@@ -107,7 +109,7 @@ def get_rebuilt_relations(
             target = parts.get(get_target(old)._meta.db_table)
             if not (own or target):
                 continue
-            columns, to_columns = get_foreign_key_columns(old)
+            columns, to_columns = get_constraint_columns(old)
             if (
                 new is None
                 or table.is_relation_changed(new)

@@ -1,8 +1,15 @@
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.db.models import AutoField, ForeignKey
 from django.utils.functional import cached_property
+
+if TYPE_CHECKING:
+    from django.apps.registry import Apps
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models import Field, Model
 
 
 class UnknownSource(ValueError):
@@ -15,7 +22,7 @@ class Source(NamedTuple):
     """
 
     path: tuple[Any, ...]
-    field: Any
+    field: Field
     # The field is a new auto field instead, which numbers the rows.
     is_generated: bool = False
 
@@ -28,24 +35,19 @@ class Source(NamedTuple):
         return not self.path and self.is_generated
 
 
-def get_relations(model: Any) -> list[Any]:
+def get_relations(model: type[Model]) -> list[Any]:
     return [f for f in model._meta.local_fields if isinstance(f, ForeignKey)]
 
 
-def get_own_fields(relation: Any) -> Sequence[Any]:
-    """Return the fields whose columns exist only for the relation."""
-    return relation.auxiliary_fields if relation.is_composite else [relation]
-
-
-def get_target(relation: Any) -> Any:
+def get_target(relation: ForeignKey) -> Any:
     return relation.foreign_related_fields[0].model._meta.concrete_model
 
 
-def get_column_names(fields: Iterable[Any]) -> list[str]:
+def get_column_names(fields: Iterable[Field]) -> list[str]:
     return [field.column for field in fields]
 
 
-def describe_column(field: Any, connection: Any) -> tuple[Any, ...]:
+def describe_column(field: Field, connection: BaseDatabaseWrapper) -> tuple[Any, ...]:
     parameters = field.db_parameters(connection)
     return (
         field.column,
@@ -58,7 +60,9 @@ def describe_column(field: Any, connection: Any) -> tuple[Any, ...]:
     )
 
 
-def describe_relation(relation: Any, connection: Any) -> tuple[Any, ...]:
+def describe_relation(
+    relation: ForeignKey, connection: BaseDatabaseWrapper
+) -> tuple[Any, ...]:
     return (
         get_target(relation)._meta.db_table,
         [
@@ -70,7 +74,9 @@ def describe_relation(relation: Any, connection: Any) -> tuple[Any, ...]:
     )
 
 
-def describe_table(model: Any, connection: Any) -> tuple[Any, ...]:
+def describe_table(
+    model: type[Model], connection: BaseDatabaseWrapper
+) -> tuple[Any, ...]:
     opts = model._meta
     return (
         {f.column: describe_column(f, connection) for f in opts.local_concrete_fields},
@@ -83,7 +89,7 @@ def describe_table(model: Any, connection: Any) -> tuple[Any, ...]:
 class TableChange:
     """One table, as its old and its new model describe it."""
 
-    def __init__(self, plan: "Plan", old: Any, new: Any) -> None:
+    def __init__(self, plan: "Plan", old: type[Model], new: type[Model]) -> None:
         self.plan = plan
         self.old = old
         self.new = new
@@ -98,7 +104,7 @@ class TableChange:
         )
         return old != new or bool(self.filled)
 
-    def get_old_relation(self, relation: Any) -> Any:
+    def get_old_relation(self, relation: ForeignKey) -> Any:
         """Return the relation that led to the same rows before, or None."""
         old = self.old_fields.get(relation.name)
         if not isinstance(old, ForeignKey):
@@ -110,9 +116,9 @@ class TableChange:
         """Refuse a relation and a field that would be confused."""
         for relation in get_relations(self.new):
             old = self.get_old_relation(relation)
-            if old is None or old.is_composite == relation.is_composite:
+            if old is None or old.concrete == relation.concrete:
                 continue
-            single = relation if old.is_composite else old
+            single = old if old.concrete else relation
             if any(f.name == single.attname for f in single.model._meta.local_fields):
                 raise ValueError(
                     f"Cannot change the columns of {relation} while the model has a "
@@ -121,15 +127,15 @@ class TableChange:
                     "its own, at a time when the relation is composite."
                 )
 
-    def get_source(self, field: Any) -> Source:
+    def get_source(self, field: Field) -> Source:
         for relation in get_relations(self.new):
             old = self.get_old_relation(relation)
-            if field in get_own_fields(relation):
+            if field in relation._owned_fields:
                 if old:
                     return self.follow(relation, field)
-                if relation.is_composite:
+                if field is not relation:
                     return self.get_source_by_position(relation, field)
-            elif old and field.name == old.attname and field in relation.fields:
+            elif old and field.name == old.attname and field in relation._member_fields:
                 # It's declared in place of the relation's only column.
                 return self.follow(relation, field)
         old = self.old_fields.get(field.name)
@@ -139,22 +145,22 @@ class TableChange:
             return Source((), field, is_generated=True)
         raise UnknownSource(f"Cannot find values for {field}. Add the field first.")
 
-    def get_source_by_position(self, relation: Any, field: Any) -> Source:
+    def get_source_by_position(self, relation: ForeignKey, field: Field) -> Source:
         """
         A relation that gets another target keeps its values, as one column
         does.
         """
         old = self.old_fields.get(relation.name)
-        old_fields = old.concrete_fields if old else ()
-        if len(old_fields) != len(relation.concrete_fields):
+        old_fields = old._column_fields if old else ()
+        if len(old_fields) != len(relation._column_fields):
             raise UnknownSource(
                 f"Cannot alter field {old} into {relation} - they don't create the "
                 "same columns. Add a new field, copy the values, then remove the "
                 "old one."
             )
-        return Source((), old_fields[relation.concrete_fields.index(field)])
+        return Source((), old_fields[relation._column_fields.index(field)])
 
-    def follow(self, relation: Any, member: Any) -> Source:
+    def follow(self, relation: ForeignKey, member: Field) -> Source:
         """
         Return the value that member needs to point at the same row as before.
         """
@@ -171,8 +177,8 @@ class TableChange:
             may_outlive = any(
                 f.null
                 and f is not local
-                and not (f.is_auxiliary and local.is_auxiliary)
-                for f in old.concrete_fields
+                and not (f._is_auxiliary and local._is_auxiliary)
+                for f in old._column_fields
             )
             is_untouched = local.name == member.name and (
                 old_members.keys() == set(sources.values())
@@ -213,14 +219,14 @@ class TableChange:
         kept = [self.kept.get(field) for field in self.new._meta.pk_fields]
         return kept != list(self.old._meta.pk_fields)
 
-    def is_relation_changed(self, relation: Any) -> bool:
+    def is_relation_changed(self, relation: ForeignKey) -> bool:
         old = self.get_old_relation(relation)
         connection = self.plan.connection
         return (
             old is None
             or describe_relation(old, connection)
             != describe_relation(relation, connection)
-            or any(self.get_source(f).path for f in relation.concrete_fields)
+            or any(self.get_source(f).path for f in relation._column_fields)
         )
 
 
@@ -229,9 +235,9 @@ class Plan:
 
     def __init__(
         self,
-        connection: Any,
-        old_apps: Any,
-        new_apps: Any,
+        connection: BaseDatabaseWrapper,
+        old_apps: Apps,
+        new_apps: Apps,
         is_allowed: Callable[[Any], bool],
     ) -> None:
         self.connection = connection

@@ -1,0 +1,1 @@
+"""Composite keys in the migration state, the autodetector, and operations."""

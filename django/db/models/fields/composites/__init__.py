@@ -1,0 +1,4 @@
+"""
+What a CompositeField is built from: its value, its text form, and its
+accessors.
+"""

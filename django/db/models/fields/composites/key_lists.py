@@ -1,0 +1,197 @@
+"""Preparing the keys in a lookup without an expression for each value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+from itertools import chain
+from operator import attrgetter, itemgetter
+from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from django.db.models import fields as model_fields
+from django.db.models.expressions import get_value_field
+from django.db.models.fields import IntegerField
+
+if TYPE_CHECKING:
+    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.models import Field, Model
+    from django.db.models.expressions import ColPairs
+    from django.db.models.sql.compiler import SQLCompiler
+
+
+# These classes, though not their subclasses, pass values of one type as they
+# are.
+UNCHANGED_TYPES = {
+    model_fields.AutoField: int,
+    model_fields.BigAutoField: int,
+    model_fields.BigIntegerField: int,
+    model_fields.CharField: str,
+    model_fields.IntegerField: int,
+    model_fields.PositiveBigIntegerField: int,
+    model_fields.PositiveIntegerField: int,
+    model_fields.PositiveSmallIntegerField: int,
+    model_fields.SlugField: str,
+    model_fields.SmallAutoField: int,
+    model_fields.SmallIntegerField: int,
+    model_fields.TextField: str,
+}
+SCALAR_TYPES = {bool, bytes, date, datetime, Decimal, float, int, str, time, UUID}
+
+
+def is_scalar_key_list(values: Any, width: int | None = None) -> bool:
+    """
+    Whether values is a list of tuples of simple values, so that nothing in it
+    needs resolving. It takes no Python call for each item.
+    """
+    return (
+        type(values) in (list, tuple, set)
+        and all(issubclass(cls, tuple) for cls in set(map(type, values)))
+        and (width is None or set(map(len, values)) <= {width})
+        and SCALAR_TYPES.issuperset(map(type, chain.from_iterable(values)))
+    )
+
+
+def get_value_fields(col_pairs: ColPairs) -> list[Any]:
+    """Return the fields that decide each column's type: never a relation."""
+    return [
+        target._custom_copy or get_value_field(source)
+        for target, source in zip(col_pairs.targets, col_pairs.sources)
+    ]
+
+
+def get_compared_fields(col_pairs: ColPairs, row: Sequence[Any]) -> list[Any]:
+    """
+    Return the fields as whose types a prepared key is compared. A string takes
+    the type of its column, which a relation's target doesn't tell.
+    """
+    fields = get_value_fields(col_pairs)
+    for index, (target, value) in enumerate(zip(col_pairs.targets, row)):
+        if isinstance(value, str):
+            fields[index] = target._value_field if target.is_relation else target
+    return fields
+
+
+def has_plain_values(
+    keys: Sequence[Any],
+    col_pairs: ColPairs,
+    compiler: SQLCompiler,
+    connection: BaseDatabaseWrapper,
+) -> bool:
+    """Whether each value of the keys can be sent as a bare parameter."""
+    keys = [key for key in keys if key is not None]
+    types = set(map(type, chain.from_iterable(keys)))
+    if any(hasattr(cls, "as_sql") for cls in types):
+        return False
+    sample = next((key for key in keys if None not in key), ())
+    return all(
+        field.get_placeholder_sql(value, compiler, connection)[0] == "%s"
+        for field, value in zip(get_value_fields(col_pairs), sample)
+        if hasattr(field, "get_placeholder_sql")
+    )
+
+
+def has_bare_parameters(key: Sequence[Any], fields: Sequence[Field]) -> bool:
+    """Whether a Value() would add nothing to the placeholder of any member."""
+    return all(
+        type(value) in (int, str)
+        and not hasattr(field, "get_placeholder_sql")
+        and not isinstance(field, model_fields.DecimalField)
+        for field, value in zip(fields, key)
+    )
+
+
+def get_integer_range(connection: BaseDatabaseWrapper) -> tuple[int, int]:
+    # A column may be wider than its field says, so only the widest type
+    # counts.
+    return (
+        connection.ops.integer_field_range("BigIntegerField")[0],
+        connection.ops.integer_field_range("PositiveBigIntegerField")[1],
+    )
+
+
+def is_in_range(
+    key: Iterable[Any], fields: Sequence[Field], connection: BaseDatabaseWrapper
+) -> bool:
+    """Whether the database could hold each of the key's integers."""
+    low, high = get_integer_range(connection)
+    return all(
+        low <= value <= high
+        for field, value in zip(fields, key)
+        if isinstance(field, IntegerField) and isinstance(value, int)
+    )
+
+
+def get_origin(field: Field) -> Any:
+    """Return the field whose values a relation or an auxiliary field holds."""
+    while not field._is_custom_copy and (field._source or field.is_relation):
+        field = field._source or field._value_field
+    return field
+
+
+def get_unchanged_type(field: Field) -> type | None:
+    return None if field._is_custom_copy else UNCHANGED_TYPES.get(type(field))
+
+
+def make_key_reader(
+    fields: Sequence[Field], connection: BaseDatabaseWrapper, prefix: str = ""
+) -> Callable[[Any], tuple[Any, ...]]:
+    """
+    Return a function that gives an object's values for two or more fields, in
+    a form that's equal for equal keys.
+    """
+    read = attrgetter(*(prefix + field.attname for field in fields))
+    types = [get_unchanged_type(get_origin(field)) for field in fields]
+
+    def read_key(obj: Model) -> tuple[Any, ...]:
+        key = read(obj)
+        if list(map(type, key)) == types:
+            return tuple(key)
+        return tuple(f.get_db_prep_value(v, connection) for f, v in zip(fields, key))
+
+    return read_key
+
+
+def is_prepared(
+    values: list[Any], field: Field, connection: BaseDatabaseWrapper
+) -> bool:
+    """
+    Whether get_db_prep_value() would leave each of a column's values as it is.
+    """
+    field = get_origin(field)
+    value_type = get_unchanged_type(field)
+    if set(map(type, values)) != {value_type}:
+        return False
+    # A backend may adapt values, or refuse zero for an auto field.
+    samples = [values[0], 0] if value_type is int and 0 in values else values[:1]
+    return all(field.get_db_prep_value(v, connection) == v for v in samples)
+
+
+def prepare_keys(
+    keys: Sequence[Any], fields: Sequence[Field], connection: BaseDatabaseWrapper
+) -> list[Any]:
+    """Return the keys that a row could have, prepared for the database."""
+    rows = [key for key in keys if key is not None and None not in key]
+    if connection.features.interprets_empty_strings_as_nulls:
+        rows = [row for row in rows if "" not in row]
+    columns = get_columns(rows, len(fields))
+    is_changed = False
+    for field, values in zip(fields, columns):
+        if not is_prepared(values, field, connection):
+            values[:] = [field.get_db_prep_value(v, connection) for v in values]
+            is_changed = True
+    if is_changed:
+        rows = [row for row in zip(*columns) if None not in row]
+        columns = get_columns(rows, len(fields))
+    low, high = get_integer_range(connection)
+    for field, values in zip(fields, columns):
+        if values and isinstance(field, IntegerField) and isinstance(values[0], int):
+            if min(values) < low or max(values) > high:
+                return [row for row in rows if is_in_range(row, fields, connection)]
+    return rows
+
+
+def get_columns(rows: Sequence[Any], width: int) -> list[list[Any]]:
+    # zip(*rows) would make an iterator for each row.
+    return [list(map(itemgetter(index), rows)) for index in range(width)]

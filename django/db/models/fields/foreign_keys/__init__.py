@@ -1,0 +1,1 @@
+"""How a ForeignKey finds, shares, and checks its members."""

@@ -1,0 +1,172 @@
+"""
+The rules for the members that a composite foreign key shares with the primary
+key or with another relation. Changing one relation never moves another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from django.core.exceptions import ValidationError
+from django.db import connections
+from django.db.models.expressions import DatabaseDefault
+
+if TYPE_CHECKING:
+    from django.db.models import Field, ForeignKey, Model, QuerySet
+    from django.db.models.options import Options
+
+
+class SharedMemberError(ValueError):
+    """A relation's target disagrees with a member that the relation shares."""
+
+    def __init__(
+        self,
+        message: str,
+        relation: ForeignKey | None = None,
+        member: Field | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.relation = relation
+        self.member = member
+
+
+def find_shared(opts: Options) -> dict[Any, tuple[Any, ...]]:
+    """
+    Map each composite relation that's local to opts to its shared members.
+    """
+    relations = [f for f in opts.local_fields if f.is_relation]
+    shared = {}
+    for relation in filter(relations.__contains__, opts.composite_relations):
+        members = relation._column_fields
+        used = {
+            member
+            for other in relations
+            if other is not relation
+            for member in (*other._column_fields, *other._member_fields)
+        }
+        if not set(members) <= set(opts.pk_fields):
+            used.update(opts.pk_fields)
+        shared[relation] = tuple(member for member in members if member in used)
+    return shared
+
+
+def is_same(member: Field, first: Any, second: Any) -> bool:
+    try:
+        return bool(
+            first == second or member.to_python(first) == member.to_python(second)
+        )
+    except ValidationError:
+        return False
+
+
+def conflict(
+    relation: ForeignKey, member: Field, wanted: Any, found: str
+) -> SharedMemberError:
+    return SharedMemberError(
+        f"Cannot set {relation.model._meta.object_name}.{relation.name}: its target "
+        f"has {member.attname}={wanted!r}, but {found}. That member is shared, so it "
+        "can only be changed by its own name.",
+        relation,
+        member,
+    )
+
+
+def get_fields_to_clear(relation: ForeignKey) -> tuple[Any, ...]:
+    # Like one column, a required relation can hold None until it's written.
+    fields = relation._clearable_fields or relation._written_fields
+    if not fields:
+        raise SharedMemberError(
+            f"Cannot clear {relation.model._meta.object_name}.{relation.name}: all "
+            "its members are shared. Set one of them to None by its own name.",
+            relation,
+        )
+    return tuple(fields)
+
+
+def clear(relation: ForeignKey, instance: Model) -> None:
+    if relation.primary_key:
+        fields = relation._column_fields
+    elif not relation._written_fields and relation.value_from_object(instance) is None:
+        return
+    else:
+        fields = get_fields_to_clear(relation)
+    for member in fields:
+        setattr(instance, member.attname, None)
+
+
+def get_set_value(instance: Model, member: Field) -> Any:
+    """Return the member's value, or None if it was never given one."""
+    state = instance._state
+    if not state.adding:
+        return getattr(instance, member.attname)
+    if member.attname in state.unset_members:
+        return None
+    return vars(instance).get(member.attname)
+
+
+def assign(relation: ForeignKey, instance: Model, values: Sequence[Any]) -> None:
+    """
+    Point relation at values. If a shared member disagrees, change nothing.
+    """
+    shared = relation._shared_fields
+    changes = []
+    for member, value in zip(relation.local_related_fields, values):
+        if isinstance(value, DatabaseDefault):
+            value = None
+        if member in shared:
+            # The target gets this member when it's saved.
+            if value is None:
+                continue
+            if (current := get_set_value(instance, member)) is not None:
+                if hasattr(value, "resolve_expression"):
+                    raise SharedMemberError(
+                        f"Cannot set {relation} to an expression, which may disagree "
+                        f"with the shared {member.attname!r}. Use QuerySet.update().",
+                        relation,
+                        member,
+                    )
+                if is_same(member, current, value):
+                    continue
+                raise conflict(
+                    relation, member, value, f"this instance has {current!r}"
+                )
+        changes.append((member, value))
+    if any(value is None for value in values) and not any(
+        value is None for _, value in changes
+    ):
+        # A partly null key matches nothing, whatever the shared members hold.
+        changes += [(member, None) for member in relation._clearable_fields]
+    for member, value in changes:
+        setattr(instance, member.attname, value)
+
+
+def check_stored_members(
+    queryset: QuerySet, fields: Sequence[Field], objs: Sequence[Model]
+) -> None:
+    """Before fields are written, check objs' rows for the members left out."""
+    opts = queryset.model._meta
+    relations = [f for f in opts.composite_relations if f in fields]
+    if not relations:
+        return
+    # The rows are found by their keys, so those members can't disagree.
+    settled = {*opts.get_written_fields(fields), *opts.pk_fields}
+    checks = [(r, m) for r in relations for m in r._shared_fields if m not in settled]
+    objs = [
+        obj
+        for obj in objs
+        if any(r.value_from_object(obj) is not None for r, _ in checks)
+    ]
+    if not objs:
+        return
+    queryset = queryset.values_list("pk", *(member.attname for _, member in checks))
+    size = connections[queryset.db].ops.bulk_batch_size([opts.pk], objs)
+    for start in range(0, len(objs), size):
+        batch = {opts.pk.to_python(obj.pk): obj for obj in objs[start : start + size]}
+        for pk, *stored_values in queryset.filter(pk__in=list(batch)):
+            obj = batch.get(pk)
+            for (relation, member), stored in zip(checks, stored_values):
+                if obj is None or relation.value_from_object(obj) is None:
+                    continue
+                if not is_same(member, wanted := getattr(obj, member.attname), stored):
+                    raise conflict(relation, member, wanted, f"row {pk} has {stored!r}")

@@ -1,0 +1,1 @@
+"""Composites that declare their own members, or whose value is an object."""

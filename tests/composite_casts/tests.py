@@ -1,0 +1,56 @@
+from django.db import NotSupportedError
+from django.db.models import CharField, Exists, Func, OuterRef, TextField, Value
+from django.db.models.fields import IntegerField
+from django.db.models.functions import Cast
+from django.test import TestCase
+
+from .models import Change, Invoice, Line, Reading
+
+
+class Text(Func):
+    function = "CAST"
+    template = "%(function)s(%(expressions)s AS %(db_type)s)"
+    output_field = TextField()
+
+
+class CastTests(TestCase):
+    @classmethod
+    def setUpTestData(cls):
+        cls.invoice = Invoice.objects.create(tenant=1, code="a,b")
+        cls.other = Invoice.objects.create(tenant=2, code="a,b")
+        Line.objects.bulk_create([Line(id=1, invoice=cls.invoice), Line(id=2)])
+        Change.objects.bulk_create([Change(object_id="1,a~2Cb"), Change(object_id="x")])
+
+    def test_to_text(self):
+        for cast in (Cast("pk", CharField()), Cast("pk", TextField()), Text("pk")):
+            with self.subTest(cast):
+                invoices = Invoice.objects.annotate(text=cast)
+                self.assertEqual(invoices.get(tenant=1).text, "1,a~2Cb")
+                self.assertSequenceEqual(
+                    invoices.filter(text__in=Change.objects.values("object_id")),
+                    [self.invoice],
+                )
+
+    def test_null_relation(self):
+        texts = Line.objects.order_by("id").values_list(Cast("invoice", TextField()))
+        self.assertSequenceEqual(texts, [("1,a~2Cb",), (None,)])
+
+    def test_members_with_parameters(self):
+        cast = Cast(Value(self.other.pk), TextField())
+        self.assertEqual(Line.objects.annotate(text=cast)[0].text, "2,a~2Cb")
+
+    def test_from_text(self):
+        key = Cast(OuterRef("object_id"), Invoice._meta.pk)
+        found = Change.objects.filter(Exists(Invoice.objects.filter(pk=key)))
+        self.assertSequenceEqual(
+            found.values_list(Cast("object_id", Invoice._meta.pk), flat=True),
+            [self.invoice.pk],
+        )
+
+    def test_unsupported_member(self):
+        with self.assertRaisesMessage(NotSupportedError, "Reading.at is a"):
+            list(Reading.objects.annotate(text=Cast("pk", TextField())))
+
+    def test_other_types(self):
+        with self.assertRaisesMessage(ValueError, "'pk' has several columns"):
+            Invoice.objects.annotate(number=Cast("pk", IntegerField()))
