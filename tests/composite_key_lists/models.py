@@ -12,6 +12,25 @@ class Child(models.Model):
     parent = models.ForeignKey(Numbered, models.CASCADE)
 
 
+class Link(models.Model):
+    start = models.ForeignKey(Numbered, models.CASCADE, related_name="+")
+    end = models.ForeignKey(Numbered, models.CASCADE, related_name="+")
+
+
+class Triple(models.Model):
+    pk = models.CompositePrimaryKey("a", "b", "c")
+    a = models.IntegerField()
+    b = models.IntegerField()
+    c = models.IntegerField()
+
+
+class TripleChild(models.Model):
+    pk = models.CompositePrimaryKey("tenant", "no")
+    tenant = models.IntegerField()
+    no = models.IntegerField()
+    triple = models.ForeignKey(Triple, models.CASCADE)
+
+
 class Named(models.Model):
     pk = models.CompositePrimaryKey("tenant", "name")
     tenant = models.IntegerField()

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import batched, chain
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
 
+
 Rows = Sequence[Sequence[Any]]
+Condition = tuple[str, list[Any]]
 # Databases limit the terms of a compound SELECT, SQLite to 500.
 UNION_SIZE = 250
 # Up to this many keys, no form of a list is faster than the simplest.
@@ -30,6 +32,60 @@ def group_pairs(rows: Rows) -> dict[int, list[Any]] | None:
             return None
         groups[first].append(second)
     return groups if len(groups) * 2 <= len(rows) else None
+
+
+def get_distinct(values: Iterable[Any]) -> list[Any]:
+    values = list(values)
+    try:
+        return list(dict.fromkeys(values))
+    except TypeError:
+        # A driver's adapter may not be hashable.
+        return values
+
+
+def in_sql(column: str, values: Sequence[Any]) -> Condition:
+    if len(values) == 1:
+        return f"{column} = %s", list(values)
+    return f"{column} IN ({', '.join(['%s'] * len(values))})", list(values)
+
+
+def join_conditions(connector: str, conditions: Iterable[Condition]) -> Condition:
+    sqls, params = zip(*conditions)
+    sql = sqls[0] if len(sqls) == 1 else f"({f' {connector} '.join(sqls)})"
+    return sql, list(chain.from_iterable(params))
+
+
+class Groups:
+    """
+    Keys that differ in one member only, which is the one with the most values.
+    Each group needs nothing but one equality a member, and a plain list.
+    """
+
+    def __init__(self, columns: Sequence[str], rows: Rows) -> None:
+        distinct = [get_distinct(column) for column in zip(*rows)]
+        at = max(reversed(range(len(columns))), key=lambda i: len(distinct[i]))
+        self.position, self.values = at, distinct[at]
+        self.column, self.others = columns[at], [*columns[:at], *columns[at + 1 :]]
+        self.groups: list[tuple[Sequence[Any], list[Any]]]
+        try:
+            groups = defaultdict(list)
+            for row in rows:
+                groups[(*row[:at], *row[at + 1 :])].append(row[at])
+            self.groups = list(groups.items())
+        except TypeError:
+            self.groups = [((*row[:at], *row[at + 1 :]), [row[at]]) for row in rows]
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    def get_conditions(
+        self, list_sql: Callable[[str, Sequence[Any]], Condition] = in_sql
+    ) -> Iterator[Condition]:
+        """Yield (a = %s AND b IN (%s, ...)) for each group."""
+        equalities = "".join(f"{column} = %s AND " for column in self.others)
+        for others, values in self.groups:
+            sql, params = list_sql(self.column, values)
+            yield f"({equalities}{sql})", [*others, *params]
 
 
 def row_list_sql(

@@ -1,11 +1,23 @@
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Sequence
+from decimal import Decimal
+from itertools import batched
 from typing import TYPE_CHECKING, Any
+from uuid import UUID
 
-from django.db.backends.base.key_lists import SHORT_LIST, group_pairs
-from django.db.models import IntegerField
+from django.db.backends.base.key_lists import (
+    SHORT_LIST,
+    Condition,
+    Groups,
+    Rows,
+    get_distinct,
+    in_sql,
+    join_conditions,
+    row_list_sql,
+)
 from django.db.models.fields.composites.key_lists import get_columns
 
 if TYPE_CHECKING:
@@ -16,100 +28,153 @@ if TYPE_CHECKING:
 # thousands of rows. Up to this many keys, values that aren't integers stay
 # literals.
 MAX_LITERAL_LIST = 100
+# The planner rules partitions and shards out by so many plain values.
+FEW_VALUES = 8
+# Beyond this, a chain of ORs costs more to plan than its index saves.
+MAX_GROUPS = 1000
+# The planner only hashes a subquery that fits into work_mem.
+HASHED_ROWS = 20_000
+# The types that a driver gives to single values. A column's own type could
+# round a value, or refuse it.
+VALUE_TYPES = [
+    (bool, "boolean"),
+    (int, "bigint"),
+    (Decimal, "numeric"),
+    (float, "double precision"),
+    (datetime.datetime, "timestamp"),
+    (datetime.date, "date"),
+    (datetime.timedelta, "interval"),
+    (UUID, "uuid"),
+]
 # Without a length, these would mean a length of one.
 UNBOUNDED_TYPES = {"bit": "varbit", "char": "bpchar", "character": "bpchar"}
 
 
-def get_element_type(field: Field, connection: BaseDatabaseWrapper) -> str | None:
-    """
-    Return a type for field's values that neither rounds nor truncates them.
-    """
-    db_type = field.db_type(connection)
-    if db_type is None or "[" in db_type:
+def get_element_type(
+    values: Sequence[Any], field: Field, connection: BaseDatabaseWrapper
+) -> str | None:
+    """Return a type that compares as each of the values would on its own."""
+    types = set(map(type, values))
+    for cls, db_type in VALUE_TYPES:
+        if all(issubclass(other, cls) for other in types):
+            if cls is int and not -(2**63) <= min(values) <= max(values) < 2**63:
+                return "numeric"
+            if cls is datetime.datetime and values[0].tzinfo:
+                return "timestamptz"
+            return db_type
+    declared = field.rel_db_type(connection)
+    if declared is None or "[" in declared:
         return None
-    if isinstance(field, IntegerField) and db_type in ("integer", "smallint"):
-        return "bigint"
-    db_type = re.sub(r"\(.*?\)", "", db_type).strip()
-    return UNBOUNDED_TYPES.get(db_type.lower(), db_type)
+    declared = re.sub(r"\(.*?\)", "", declared).strip()
+    return UNBOUNDED_TYPES.get(declared.lower(), declared)
 
 
-def text_array_sql(
-    connection: BaseDatabaseWrapper, field: Field, values: list[str]
-) -> tuple[str, str]:
-    """
-    Give strings their column's type, as literals get it. A legacy column may
-    be an enum or a citext where its field says text.
-    """
+def write_text_array(values: Sequence[str]) -> str:
     if re.search(r'["\\]', "".join(values)):
         values = [v.replace("\\", "\\\\").replace('"', '\\"') for v in values]
-    quote = connection.ops.quote_name
-    column, table = quote(field.column), quote(field.model._meta.db_table)
-    # The subquery only lends its type, and the planner drops it. The NULL
-    # turns a domain into its base type, which refuses no value.
-    sql = f"COALESCE(%s, (SELECT ARRAY[{column}, NULL] FROM {table} LIMIT 0))"
-    return sql, '{"%s"}' % '","'.join(values)
+    return '{"%s"}' % '","'.join(values)
 
 
-def array_sql(
-    connection: BaseDatabaseWrapper,
-    field: Field,
-    db_type: str | None,
-    values: list[Any],
-) -> tuple[str, Any]:
-    """
-    Write simple values as an array's text, which drivers do item by item.
-    """
-    types = set(map(type, values))
-    if hasattr(field, "model") and all(issubclass(cls, str) for cls in types):
-        return text_array_sql(connection, field, values)
-    if db_type == "bigint":
-        # int() unwraps psycopg's integers of a fixed width.
-        integers = values if types == {int} else list(map(int, values))
-        return "%s::bigint[]", "{%s}" % str(integers)[1:-1]
-    return f"%s::{db_type}[]", values
+class KeyList:
+    """The forms of "these columns hold one of these keys"."""
 
+    def __init__(
+        self,
+        connection: BaseDatabaseWrapper,
+        columns: Sequence[str],
+        fields: Sequence[Field],
+        rows: Rows,
+    ) -> None:
+        self.connection = connection
+        self.columns = columns
+        self.fields = fields
+        self.rows = rows
+        self.values = get_columns(rows, len(columns))
+        self.types = [
+            get_element_type(values, field, connection)
+            for values, field in zip(self.values, fields)
+        ]
 
-def key_list_sql(
-    connection: BaseDatabaseWrapper,
-    columns: Sequence[str],
-    fields: Sequence[Field],
-    rows: Sequence[Any],
-) -> tuple[str, list[Any]] | None:
-    """Return None where a row-value list suits best."""
-    if len(rows) <= SHORT_LIST:
-        return None
-    if len(rows) > MAX_LITERAL_LIST or all(isinstance(f, IntegerField) for f in fields):
-        return unnest_sql(connection, columns, fields, rows)
-    groups = group_pairs(rows)
-    return grouped_sql(columns, groups) if groups else None
+    @property
+    def needs_literals(self) -> bool:
+        return len(self.rows) <= SHORT_LIST or None in self.types
 
+    def as_conjunct(self) -> Condition:
+        """The planner can join the table to the list."""
+        if self.needs_literals:
+            return self.literals_sql()
+        if len(self.rows) <= MAX_LITERAL_LIST and set(self.types) != {"bigint"}:
+            return self.literals_sql()
+        conditions = [
+            in_sql(column, distinct)
+            for column, values in zip(self.columns, self.values)
+            if len(distinct := get_distinct(values)) <= FEW_VALUES
+        ]
+        return join_conditions("AND", [*conditions, self.unnest_sql(self.values)])
 
-def grouped_sql(
-    columns: Sequence[str], groups: dict[int, list[Any]]
-) -> tuple[str, list[Any]]:
-    """(a = %s AND b IN (%s, ...)) OR ..."""
-    conditions = [
-        f"({columns[0]} = %s AND {columns[1]} IN ({', '.join(['%s'] * len(values))}))"
-        for values in groups.values()
-    ]
-    params = [value for first, values in groups.items() for value in (first, *values)]
-    return f"({' OR '.join(conditions)})", params
+    def as_negated(self) -> Condition:
+        """Every row is tested, so the list must be hashed."""
+        if self.needs_literals:
+            return self.literals_sql()
+        # A row with a NULL would be compared with every key.
+        guards = [(f"{column} IS NOT NULL", []) for column in self.columns]
+        return join_conditions("AND", [*guards, self.hashed_sql()])
 
+    def as_alternative(self) -> Condition:
+        """Under OR, only plain conditions can use an index."""
+        if self.needs_literals:
+            return self.literals_sql()
+        groups = Groups(self.columns, self.rows)
+        if len(groups) > MAX_GROUPS:
+            first = self.any_sql(0, get_distinct(self.values[0]))
+            return join_conditions("AND", [first, self.as_negated()])
+        alternatives = join_conditions(
+            "OR",
+            groups.get_conditions(
+                lambda column, values: self.any_sql(groups.position, values)
+            ),
+        )
+        if len(groups) <= SHORT_LIST:
+            return alternatives
+        # Where the table is scanned anyway, most rows then skip the chain.
+        sieve = self.any_sql(groups.position, groups.values)
+        return join_conditions("AND", [sieve, alternatives])
 
-def unnest_sql(
-    connection: BaseDatabaseWrapper,
-    columns: Sequence[str],
-    fields: Sequence[Field],
-    rows: Sequence[Any],
-) -> tuple[str, list[Any]] | None:
-    """Send one typed array for each column, if each has such a type."""
-    types = [get_element_type(field, connection) for field in fields]
-    if None in types:
-        return None
-    arrays = [
-        array_sql(connection, *column)
-        for column in zip(fields, types, get_columns(rows, len(columns)))
-    ]
-    source = f"unnest({', '.join(sql for sql, _ in arrays)})"
-    params = [param for _, param in arrays]
-    return f"({', '.join(columns)}) IN (SELECT * FROM {source})", params
+    def literals_sql(self) -> Condition:
+        if len(self.rows) <= SHORT_LIST:
+            return row_list_sql(self.columns, self.rows)
+        return join_conditions("OR", Groups(self.columns, self.rows).get_conditions())
+
+    def hashed_sql(self) -> Condition:
+        batches = batched(self.rows, HASHED_ROWS)
+        width = len(self.columns)
+        return join_conditions(
+            "OR", (self.unnest_sql(get_columns(rows, width)) for rows in batches)
+        )
+
+    def any_sql(self, position: int, values: Sequence[Any]) -> Condition:
+        if len(values) == 1:
+            return in_sql(self.columns[position], values)
+        sql, param = self.array_sql(position, values)
+        return f"{self.columns[position]} = ANY({sql})", [param]
+
+    def unnest_sql(self, values: Sequence[Sequence[Any]]) -> Condition:
+        sqls, params = zip(*map(self.array_sql, range(len(values)), values))
+        source = f"unnest({', '.join(sqls)})"
+        return f"({', '.join(self.columns)}) IN (SELECT * FROM {source})", list(params)
+
+    def array_sql(self, position: int, values: Sequence[Any]) -> tuple[str, Any]:
+        """Write simple values as text, which drivers do item by item."""
+        field, db_type = self.fields[position], self.types[position]
+        types = set(map(type, values))
+        if hasattr(field, "model") and all(issubclass(cls, str) for cls in types):
+            # Strings get their column's type, as literals do: it may be an
+            # enum or a citext. The subquery only lends it, and the planner
+            # drops that. The NULL turns a domain into its base type.
+            quote = self.connection.ops.quote_name
+            column, table = quote(field.column), quote(field.model._meta.db_table)
+            sql = f"COALESCE(%s, (SELECT ARRAY[{column}, NULL] FROM {table} LIMIT 0))"
+            return sql, write_text_array(values)
+        if db_type == "bigint" and types == {int}:
+            return "%s::bigint[]", "{%s}" % str(list(values))[1:-1]
+        return f"%s::{db_type}[]", list(values)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import chain
@@ -12,7 +12,7 @@ from uuid import UUID
 
 from django.db.models import fields as model_fields
 from django.db.models.expressions import get_value_field
-from django.db.models.fields import IntegerField
+from django.utils.regex_helper import _lazy_re_compile
 
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
@@ -38,6 +38,7 @@ UNCHANGED_TYPES = {
     model_fields.TextField: str,
 }
 SCALAR_TYPES = {bool, bytes, date, datetime, Decimal, float, int, str, time, UUID}
+SURROGATE = _lazy_re_compile("[\ud800-\udfff]")
 
 
 def is_scalar_key_list(values: Any, width: int | None = None) -> bool:
@@ -93,11 +94,11 @@ def has_plain_values(
 
 
 def has_bare_parameters(key: Sequence[Any], fields: Sequence[Field]) -> bool:
-    """Whether a Value() would add nothing to the placeholder of any member."""
+    """Whether each member can be sent as it would be in a lookup of its own."""
     return all(
-        type(value) in (int, str)
+        value is not None
+        and not hasattr(value, "resolve_expression")
         and not hasattr(field, "get_placeholder_sql")
-        and not isinstance(field, model_fields.DecimalField)
         for field, value in zip(fields, key)
     )
 
@@ -111,19 +112,33 @@ def get_integer_range(connection: BaseDatabaseWrapper) -> tuple[int, int]:
     )
 
 
-def is_in_range(
-    key: Iterable[Any], fields: Sequence[Field], connection: BaseDatabaseWrapper
-) -> bool:
-    """Whether the database could hold each of the key's integers."""
-    low, high = get_integer_range(connection)
-    return all(
-        low <= value <= high
-        for field, value in zip(fields, key)
-        if isinstance(field, IntegerField) and isinstance(value, int)
-    )
+def prepare_member(value: Any, field: Field, connection: BaseDatabaseWrapper) -> Any:
+    value = field.get_db_prep_value(value, connection)
+    # A driver's integer of a fixed width would refuse a greater one.
+    return int(value) if isinstance(value, int) and type(value) is not bool else value
 
 
-def get_origin(field: Field) -> Any:
+def can_be_stored(value: Any, field: Field, connection: BaseDatabaseWrapper) -> bool:
+    """Whether some column of the database could hold a prepared value."""
+    if isinstance(value, int):
+        low, high = get_integer_range(connection)
+        return bool(low <= value <= high)
+    if isinstance(value, str):
+        refuses_nul = connection.features.prohibits_null_characters_in_text_exception
+        return not (refuses_nul and "\0" in value or SURROGATE.search(value))
+    if isinstance(value, (float, Decimal)) and not Decimal(value).is_finite():
+        return connection.vendor != "mysql"
+    if isinstance(value, Decimal) and value:
+        digits = getattr(field, "max_digits", None)
+        # The widest types are MySQL's DECIMAL and PostgreSQL's numeric.
+        whole, fraction = (max(digits, 65),) * 2 if digits else (131_072, 16_383)
+        _, figures, exponent = value.as_tuple()
+        zeros = len(figures) - len(bytes(figures).rstrip(b"\0"))
+        return value.adjusted() < whole and -(int(exponent) + zeros) <= fraction
+    return value is not None
+
+
+def get_origin(field: Field) -> Field:
     """Return the field whose values a relation or an auxiliary field holds."""
     while not field._is_custom_copy and (field._source or field.is_relation):
         field = field._source or field._value_field
@@ -179,17 +194,22 @@ def prepare_keys(
     is_changed = False
     for field, values in zip(fields, columns):
         if not is_prepared(values, field, connection):
-            values[:] = [field.get_db_prep_value(v, connection) for v in values]
+            values[:] = [prepare_member(v, field, connection) for v in values]
             is_changed = True
     if is_changed:
-        rows = [row for row in zip(*columns) if None not in row]
-        columns = get_columns(rows, len(fields))
-    low, high = get_integer_range(connection)
-    for field, values in zip(fields, columns):
-        if values and isinstance(field, IntegerField) and isinstance(values[0], int):
-            if min(values) < low or max(values) > high:
-                return [row for row in rows if is_in_range(row, fields, connection)]
+        rows = list(zip(*columns))
+    for position, (field, values) in enumerate(zip(fields, columns)):
+        if not all(can_be_stored(v, field, connection) for v in get_extremes(values)):
+            rows = [r for r in rows if can_be_stored(r[position], field, connection)]
     return rows
+
+
+def get_extremes(values: list[Any]) -> list[Any]:
+    """Return values that can be stored only if all of the given ones can."""
+    types = set(map(type, values))
+    if types == {int}:
+        return [min(values), max(values)]
+    return ["".join(values)] if types == {str} else values
 
 
 def get_columns(rows: Sequence[Any], width: int) -> list[list[Any]]:
