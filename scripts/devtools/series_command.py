@@ -6,6 +6,7 @@ from pathlib import Path
 from devtools import ToolError, rebasing, saving, verifying
 from devtools.series import Series
 from devtools.tree import Tree
+from devtools.upstream import exporting
 
 
 def parser() -> argparse.ArgumentParser:
@@ -19,6 +20,9 @@ def parser() -> argparse.ArgumentParser:
     save.add_argument("-m", "--message", help="add a last stage with this message")
     export = commands.add_parser("export", help="write patches for git am")
     export.add_argument("folder", type=Path)
+    export.add_argument(
+        "--upstream", action="store_true", help="in the form that Django asks for"
+    )
     verify = commands.add_parser("verify", help="lint, test and document each stage")
     verify.add_argument("stages", nargs="*", help="only these stages")
     verify.add_argument("--full", action="store_true", help="run Django's whole suite")
@@ -69,7 +73,8 @@ def main(argv: list[str], series: Series | None = None) -> int:
         tree.assemble()
         print(tree.path)
     elif args.command == "export":
-        print(*saving.export(tree, args.folder), sep="\n")
+        export = exporting.export if args.upstream else saving.export
+        print(*export(tree, args.folder), sep="\n")
     else:
         written = saving.save(tree, args.stage, args.paths, args.message)
         print(*written or ["Nothing to save."], sep="\n")

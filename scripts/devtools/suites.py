@@ -13,6 +13,7 @@ from devtools.process import stream
 from devtools.results import Tally, count_pytest, count_unittest
 from devtools.servers import BACKENDS, DATABASE_NAME
 from devtools.tree import Tree
+from devtools.upstream import sources
 
 # Django's optional test dependencies that need no server and no compiler.
 TEST_REQUIREMENTS = """
@@ -155,5 +156,6 @@ def run_selenium(tree: Tree, labels: list[str], options: list[str]) -> Tally:
 
 
 def run_tooling(tree: Tree) -> Tally:
-    python = environment(tree.series.root, "test", TEST_REQUIREMENTS)
+    requirements = [*TEST_REQUIREMENTS, *sources.REQUIREMENTS]
+    python = environment(tree.series.root, "test", requirements)
     return count_pytest(*stream([python, "-m", "pytest", "-q"], tree.series.root))

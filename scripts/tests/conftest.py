@@ -16,12 +16,12 @@ UPSTREAM = {
 class Project:
     """A repository whose pinned release is a two-file stand-in for Django."""
 
-    def __init__(self, root):
+    def __init__(self, root, files=UPSTREAM):
         self.root = root
         self.tree = root / "build" / "django"
         self.sdist = root / "build" / "downloads" / "django-1.0.tar.gz"
         self.sdist.parent.mkdir(parents=True)
-        self.sha256 = sha256 = self.publish("1.0", UPSTREAM)
+        self.sha256 = sha256 = self.publish("1.0", files)
         (root / "pyproject.toml").write_text('requires = ["Django==1.0"]\n')
         (root / "patches").mkdir()
         (root / "patches" / "series.toml").write_text(

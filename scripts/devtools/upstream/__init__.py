@@ -1,0 +1,1 @@
+"""Exporting the series in the form that Django takes contributions in."""
