@@ -62,7 +62,7 @@ def project(tmp_path, monkeypatch):
     project.series("assemble")
     keys = {
         "django/keys.py": "def split_key(key: str) -> str:\n    return key\n",
-        "docs/keys.txt": "Keys\n====\n\nText.\n",
+        "docs/keys.txt": "Keys\n====\n\n.. _text:\n\nText.\n",
     }
     add_stage(project, "keys", keys, "Add keys\n\nWhy.\n\nRefs #373.")
     add_stage(project, "guide", {"docs/fork.txt": "Fork\n====\n"})
@@ -103,7 +103,7 @@ def test_export(project):
 
     table = (folder / "README.md").read_text().splitlines()[-5:]
     assert [[cell.strip() for cell in row.split("|")[2:-1]] for row in table] == [
-        ["keys", "+2 -0", "", "+11 -0", "", "yes"],
+        ["keys", "+2 -0", "", "+13 -0", "", "yes"],
         ["importer", "+1 -0", "", "", "keys", "no"],
         ["caller", "+1 -1", "", "", "keys", "no"],
         ["editor", "+1 -1", "", "", "caller", "no"],
@@ -131,6 +131,25 @@ def test_faulty_entries(project):
         change_entries(project, old, new)
         with pytest.raises(ToolError, match=message):
             export(project)
+
+
+def test_all_that_the_docs_lack_is_reported(project):
+    add_stage(project, "last", {"docs/late.txt": "Late\n====\n"})
+    entries = """
+        [last]
+        subject = "Did it."
+        [apart]
+        note = ":ref:`Here <text>`, :doc:`/keys` and :ref:`gone`."
+        added = ["keys#Keys", "keys#Gone", "late"]
+    """
+    change_entries(project, "[apart]", entries)
+    with pytest.raises(ToolError) as error:
+        export(project)
+    assert str(error.value).splitlines()[1:] == [
+        '  "keys#Gone" at stage apart',
+        '  "late" at stage apart',
+        '  "gone" at stage apart',
+    ]
 
 
 def test_no_author(project, monkeypatch):

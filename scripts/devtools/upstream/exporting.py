@@ -10,7 +10,7 @@ from devtools.process import git, progress
 from devtools.tree import IGNORED, RELEASE_TAG, Tree
 from devtools.upstream import release_notes, sources, version_marks
 from devtools.upstream.dependencies import DOCS_LINK, DOCS_TARGET
-from devtools.upstream.entries import Entry, load_entries
+from devtools.upstream.entries import ENTRIES, Entry, load_entries
 from devtools.upstream.index import render_index
 from devtools.upstream.messages import get_author, rewrite_message
 
@@ -59,6 +59,38 @@ def check_links(clone: Tree, entries: Mapping[str, Entry]) -> None:
                 f"{path} links to {found[0]}, which only the fork has. Move the link "
                 "to a fork-only stage."
             )
+
+
+def check_places(
+    clone: Tree, picked: Mapping[str, str], entries: Mapping[str, Entry]
+) -> None:
+    """Report at once all that the entries name and their stages' docs lack."""
+    problems: dict[str, str] = {}
+    places: list[str] = []
+    for name, commit in picked.items():
+        entry = entries[name]
+        # The marks of earlier stages are placed again in each later one.
+        places += [*entry.added, *entry.changed]
+        files = clone.git("ls-tree", "-r", "--name-only", commit, "docs").splitlines()
+        pages = {
+            path: version_marks.Page(clone.git("show", f"{commit}:{path}"))
+            for path in set(map(version_marks.path_of, places)).intersection(files)
+        }
+        for place in places:
+            page = pages.get(version_marks.path_of(place))
+            if not page or page.find(place) is None:
+                problems.setdefault(place, name)
+        if links := DOCS_LINK.findall(f"{entry.note} {entry.incompatible}"):
+            labels = clone.git("grep", "-hI", r"^\.\. ", commit, "--", "docs")
+            known = DOCS_TARGET.findall(labels)
+            for link in links:
+                if link not in known and f"docs{link}.txt" not in files:
+                    problems.setdefault(link, name)
+    if problems:
+        lines = [f'"{place}" at stage {name}' for place, name in problems.items()]
+        raise ToolError(
+            "\n  ".join([f"{ENTRIES} names what the docs don't have:", *lines])
+        )
 
 
 class Rewriter:
@@ -125,6 +157,7 @@ def rebuild(
     clone_release(tree, clone)
     picked = pick_stages(clone, {name: commit for name, commit, _ in stages})
     check_links(clone, entries)
+    check_places(clone, picked, entries)
 
     progress("Stripping the types")
     stripped = sources.strip_commits(clone, list(picked.values()))
@@ -134,12 +167,8 @@ def rebuild(
     for name, _, message in stages:
         progress(f"Rewriting {name}")
         source = picked[name]
-        try:
-            commits[name] = rewriter.add_stage(
-                source, message, entries[name], stripped[source]
-            )
-        except ToolError as error:
-            raise ToolError(f"Stage {name}: {error}") from None
+        entry = entries[name]
+        commits[name] = rewriter.add_stage(source, message, entry, stripped[source])
     sources.check_names(clone, list(rewriter.stripped))
 
     progress("Finding what each stage needs")

@@ -27,8 +27,9 @@ class Page:
         title, rule = [*self.lines[row : row + 2], ""][:2]
         return bool(title and RULE.fullmatch(rule) and len(rule) == len(title))
 
-    def find(self, anchor: str) -> int | None:
+    def find(self, place: str) -> int | None:
         """Return the row of an object, or else of a heading."""
+        anchor = place.partition("#")[2]
         for row, line in enumerate(self.lines):
             if (match := OBJECT.match(line)) and match[1] == anchor:
                 return row
@@ -82,7 +83,7 @@ def mark_page(path: str, text: str, version: str, entries: Sequence[Entry]) -> s
     page = Page(text)
 
     def find(place: str) -> int:
-        row = page.find(place.partition("#")[2])
+        row = page.find(place)
         if row is None:
             raise ToolError(f'{ENTRIES} names "{place}", which {path} lacks.')
         return row
