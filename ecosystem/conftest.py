@@ -10,6 +10,14 @@ def customers(db):
 
 
 @pytest.fixture
+def products(customers):
+    """Two with the same id, in the customers' tenants."""
+    from shop.factories import ProductFactory
+
+    return [ProductFactory(tenant=customer.tenant, id=7) for customer in customers]
+
+
+@pytest.fixture
 def api():
     from rest_framework.test import APIClient
 

@@ -1,33 +1,34 @@
 from django_filters.rest_framework import DjangoFilterBackend
+from recipes.serializers import KeyedModelSerializer
 from rest_framework import routers, serializers, viewsets
 
 from .models import Customer, Invoice, Order
 
 
-def make_view_set(model_class, names, filters=()):
-    class Serializer(serializers.ModelSerializer):
-        class Meta:
-            model = model_class
-            fields = names
+def make_view_set(base, model_class, names, filters=()):
+    meta = type("Meta", (), {"model": model_class, "fields": names})
 
     class ViewSet(viewsets.ModelViewSet):
         queryset = model_class.objects.order_by("pk")
-        serializer_class = Serializer
+        serializer_class = type(model_class.__name__, (base,), {"Meta": meta})
         filter_backends = [DjangoFilterBackend]
         filterset_fields = filters
 
     return ViewSet
 
 
-router = routers.SimpleRouter()
-router.register("customers", make_view_set(Customer, ["pk", "tenant", "code", "name"]))
-router.register(
-    "orders",
-    make_view_set(
-        Order,
-        ["id", "customer", "products"],
-        {"customer": ["exact"], "customer__name": ["exact"], "products": ["exact"]},
-    ),
-)
-router.register("invoices", make_view_set(Invoice, ["id", "tenant", "customer"]))
-urlpatterns = router.urls
+def make_router(base):
+    router = routers.SimpleRouter()
+    filters = ["customer", "customer__name", "products"]
+    for prefix, *arguments in [
+        ("customers", Customer, ["pk", "tenant", "code", "name"]),
+        ("orders", Order, ["id", "customer", "products"], filters),
+        # The relation comes before the member that it shares.
+        ("invoices", Invoice, ["id", "customer", "tenant"]),
+    ]:
+        router.register(prefix, make_view_set(base, *arguments))
+    return router
+
+
+router = make_router(serializers.ModelSerializer)
+keyed_router = make_router(KeyedModelSerializer)

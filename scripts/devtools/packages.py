@@ -86,11 +86,22 @@ def run_package_suites(tree: Tree, labels: list[str], options: list[str]) -> Tal
     return tally
 
 
-def run_ecosystem(tree: Tree) -> Tally:
+def install_ecosystem(root: Path, folder: Path) -> Path:
+    """Return a Python that has the packages that the folder's files list."""
+    requirements = (folder / "requirements.txt").read_text().split()
+    # Not the suites' environment: they test more when they find more packages.
+    python = environment(root, "ecosystem", requirements)
+    bare = folder / "requirements-no-deps.txt"
+    run(python, "-m", "pip", "install", "--no-deps", "--requirement", bare)
+    return python
+
+
+def run_ecosystem(tree: Tree, slow: bool = False) -> Tally:
     """Our tests of packages with composite keys."""
     root = tree.series.root
-    python = get_python(root, "django-taggit", "factory_boy")
-    env = {"PYTHONPATH": str(tree.path)}
-    return count_pytest(
-        *stream([python, "-m", "pytest", "-q"], root / "ecosystem", env)
-    )
+    folder = root / "ecosystem"
+    command = [str(install_ecosystem(root, folder)), "-m", "pytest", "-q"]
+    if slow:
+        install_ecosystem(root, folder / "slow")
+        command += ["--ds=slow.settings", "slow"]
+    return count_pytest(*stream(command, folder, {"PYTHONPATH": str(tree.path)}))

@@ -34,7 +34,7 @@ NARROW_STEPS = (
 CI_STEPS = [*NARROW_STEPS, "sqlite", "postgresql", "mysql", "mysql8", "psycopg2"]
 CI_STEPS += ["conformance"]
 ALL_STEPS = [*CI_STEPS, "postgresql18", "binding", "python314", "generic"]
-ALL_STEPS += ["packages", "spatialite", "postgis", "oracle"]
+ALL_STEPS += ["packages", "ecosystem-slow", "spatialite", "postgis", "oracle"]
 
 
 def run_benchmark(tree: Tree) -> Tally:
@@ -47,6 +47,7 @@ CHECKS: dict[str, Callable[[Tree], Tally]] = {
     "docs": checks.run_docs,
     "tooling": suites.run_tooling,
     "ecosystem": packages.run_ecosystem,
+    "ecosystem-slow": partial(packages.run_ecosystem, slow=True),
     "benchmark": run_benchmark,
     "api": run_api,
     "spatialite": partial(comparisons.run_gis, backend="spatialite"),
