@@ -1,7 +1,7 @@
 import pytest
-from django_filters import FilterSet
+from django_filters.filterset import FilterSet, filterset_factory
 from shop.factories import OrderFactory, ProductFactory
-from shop.models import Order
+from shop.models import Contract, Order
 
 
 class OrderFilter(FilterSet):
@@ -37,3 +37,13 @@ def test_with_rest_framework(api, orders):
 @pytest.mark.parametrize("name", ["customer", "products"])
 def test_bad_key(api, orders, name):
     assert api.get("/orders/", {name: "1,2,3"}).status_code == 400
+
+
+def test_in_splits_the_key(orders):
+    filter_set = filterset_factory(Order, fields={"customer": ["in"]})
+    assert not filter_set({"customer__in": str(orders[0].customer_pk)}).is_valid()
+
+
+def test_all_fields_with_a_named_key():
+    with pytest.raises(AssertionError, match="unrecognized field type"):
+        filterset_factory(Contract, fields="__all__")

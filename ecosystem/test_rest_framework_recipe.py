@@ -80,3 +80,12 @@ def test_shared_member_on_update(api, customers):
     assert Invoice.objects.get().customer == ann
     assert api.patch(url, data).status_code == 200
     assert Invoice.objects.get().customer == bob
+
+
+def test_taken_key(api, customers):
+    ann, bob = customers
+    data = {"tenant": bob.tenant_id}
+    assert api.patch(f"/keyed/customers/{ann.pk}/", data).status_code == 400
+    assert Customer.objects.get(pk=bob.pk).name == "Bob"
+    api.patch(f"/customers/{ann.pk}/", data)
+    assert Customer.objects.get(pk=bob.pk).name == "Ann"

@@ -37,3 +37,9 @@ def test_composite_key_with_a_text_object_id(db):
     tagged.tags.add("red")
     assert (list(tagged.tags.names()), list(plain.tags.names())) == (["red"], [])
     assert type(tagged).objects.get(tags__name="red") == tagged
+
+
+def test_text_object_id_prefetches_nothing(db):
+    product = ProductFactory()
+    product.tags.add("red")
+    assert not type(product).objects.prefetch_related("tags").get().tags.all()
