@@ -34,15 +34,23 @@ def count_instructions(path: str, models: int) -> dict[str, float]:
         }
 
 
+def ratios(name: str, stock: dict[str, float], *forks: dict[str, float]) -> str:
+    return " / ".join(f"{fork[name] / stock[name]:.3f}" for fork in forks)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stock", type=Path, required=True)
+    parser.add_argument("--without", type=Path, help="the fork, less one stage")
     parser.add_argument("--models", type=int, default=500)
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--no-valgrind", action="store_true")
     args = parser.parse_args()
     path = os.environ["PYTHONPATH"]
-    paths = [path, f"{args.stock}{os.pathsep}{path}"]
+    trees = [args.stock, *filter(None, [args.without])]
+    # Stock, the fork, and perhaps the fork without a stage.
+    paths = [f"{tree}{os.pathsep}{path}" for tree in trees]
+    paths.insert(1, path)
     print("overhead: timing", flush=True)
     # These runs also leave the bytecode that the counted ones read.
     rounds = [[run(path, args.models) for path in paths] for _ in range(args.rounds)]
@@ -56,10 +64,13 @@ def main() -> None:
         print("overhead: counting instructions", flush=True)
         columns["Instructions"] = [count_instructions(p, args.models) for p in paths]
     rows = [
-        [name, *(f"{fork[name] / stock[name]:.3f}" for fork, stock in columns.values())]
+        [name, *(ratios(name, *results) for results in columns.values())]
         for name in rounds[0][0]
     ]
-    print_table("Without composite keys: the fork ÷ stock", ["Work", *columns], rows)
+    title = "Without composite keys: the fork ÷ stock"
+    if args.without:
+        title += f", whole / {args.without.name.replace('-', ' ', 1)}"
+    print_table(title, ["Work", *columns], rows)
 
 
 if __name__ == "__main__":

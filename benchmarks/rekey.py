@@ -11,7 +11,7 @@ import tracemalloc
 from collections.abc import Callable
 from typing import Any
 
-from databases import get_settings, temporary_database
+from databases import VENDORS, get_settings, temporary_database
 from rekey_by_hand import STATEMENTS
 from tables import print_table
 
@@ -23,12 +23,14 @@ from django.test.utils import CaptureQueriesContext
 
 ROWS_PER_USER = 10
 TENANTS = 100
+TITLE = "A title of a post"
 
 
-def apply(state: Any, *operations: Any) -> Any:
+def apply(state: Any, *operations: Any, atomic: bool = True) -> Any:
     migration = migrations.Migration("benchmark", "app")
     migration.operations = operations
-    with connection.schema_editor() as editor:
+    migration.atomic = atomic
+    with connection.schema_editor(atomic=atomic) as editor:
         return migration.apply(state, editor)
 
 
@@ -55,7 +57,7 @@ def create_tables(rows: int) -> Any:
     User.objects.bulk_create((User(tenant=n % TENANTS) for n in range(users)), 5000)
     with connection.cursor() as cursor:
         cursor.execute(
-            "INSERT INTO app_post (author_id, title) SELECT id, 'A title of a post' "
+            f"INSERT INTO app_post (author_id, title) SELECT id, '{TITLE}' "
             f"FROM ({digits}) digits CROSS JOIN app_user ORDER BY n, id"
         )
         if connection.vendor == "postgresql":
@@ -80,7 +82,9 @@ def get_checksum() -> Any:
     with connection.cursor() as cursor:
         cursor.execute(
             "SELECT COUNT(*), SUM(p.id * u.tenant) FROM app_post p "
-            "JOIN app_user u ON u.tenant = p.author_tenant AND u.id = p.author_id"
+            "JOIN app_user u ON u.tenant = p.author_tenant AND u.id = p.author_id "
+            "WHERE p.title = %s",
+            [TITLE],
         )
         return cursor.fetchone()
 
@@ -115,7 +119,7 @@ def compare(rows: int, rounds: int) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("vendor", choices=sorted(STATEMENTS))
+    parser.add_argument("vendor", choices=VENDORS)
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
     parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()

@@ -48,3 +48,36 @@ STATEMENTS = {
         INDEX,
     ],
 }
+
+# On PostgreSQL without downtime. Each item is a transaction, and FILL runs for
+# each batch of ids.
+FILL = (
+    "UPDATE app_post p SET author_tenant = u.tenant FROM app_user u "
+    "WHERE u.id = p.author_id AND p.id > %s AND p.id <= %s"
+)
+BEFORE_FILL = [
+    "CREATE FUNCTION fill_tenant() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
+    "SELECT tenant INTO NEW.author_tenant FROM app_user WHERE id = NEW.author_id; "
+    "RETURN NEW; END $$",
+    "ALTER TABLE app_post ADD COLUMN author_tenant integer; "
+    "CREATE TRIGGER fill_tenant BEFORE INSERT OR UPDATE OF author_id ON app_post "
+    "FOR EACH ROW EXECUTE FUNCTION fill_tenant()",
+]
+AFTER_FILL = [
+    "CREATE UNIQUE INDEX CONCURRENTLY user_key ON app_user (tenant, id)",
+    "CREATE UNIQUE INDEX CONCURRENTLY user_id ON app_user (id)",
+    INDEX.replace("INDEX", "INDEX CONCURRENTLY"),
+    "ALTER TABLE app_post ADD CONSTRAINT filled CHECK (author_tenant IS NOT NULL) "
+    f"NOT VALID, ADD CONSTRAINT author {FOREIGN_KEY} {DEFERRED} NOT VALID",
+    "ALTER TABLE app_post VALIDATE CONSTRAINT filled, VALIDATE CONSTRAINT author",
+    "ALTER TABLE app_post ALTER author_tenant SET NOT NULL; "
+    f"ALTER TABLE app_post DROP CONSTRAINT filled, DROP CONSTRAINT {OLD_FOREIGN_KEY}; "
+    "ALTER TABLE app_user DROP CONSTRAINT app_user_pkey, "
+    "ADD PRIMARY KEY USING INDEX user_key",
+]
+# Once the old code has stopped.
+FINISH = [
+    "DROP FUNCTION fill_tenant CASCADE",
+    "DROP INDEX CONCURRENTLY app_post_author_id_87e1d289",
+    "DROP INDEX CONCURRENTLY user_id",
+]

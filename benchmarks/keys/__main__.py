@@ -73,7 +73,9 @@ def compare(workers: dict[str, Any], work: Work, rounds: int) -> dict[str, Any]:
             answer = ask(workers[name], own_work)
             if "failure" not in answer:
                 times[name].append(answer["seconds"])
-                digests[name] = answer["digest"]
+                # The twin's keys sort differently, so it has other pages.
+                if (name, work.operation) != ("twin", "page"):
+                    digests[name] = answer["digest"]
             elif name in MAY_FAIL:
                 print(f"  {name}: {answer['reason']}", flush=True)
                 times[name] = answer["failure"]

@@ -1,7 +1,7 @@
 from typing import Any
 
 from keys.django_models import IS_FORK, define
-from keys.workload import COMPOSITE_SHAPES, TWIN, Work
+from keys.workload import COMPOSITE_SHAPES, PAGE_LENGTH, TWIN, Work
 
 import django
 from django.conf import settings
@@ -19,12 +19,12 @@ class Contender:
 
     def prepare(self, work: Work) -> None:
         self.app = self.schemas[work.shape]
-        self.size = work.size
+        self.searched = work.searched
         self.keys = work.get_keys()
         self.items = self.app.Item.objects.filter(quantity__lt=work.size)
         self.parts = self.app.Part.objects.filter(number__lt=work.size)
         self.new_rows = work.get_new_rows() if work.operation == "bulk_create" else []
-        self.loaded = list(self.items.all()) if work.operation == "bulk_update" else []
+        self.loaded = list(self.items.all()) if work.needs_objects else []
 
     def begin(self) -> None:
         transaction.set_autocommit(False)
@@ -50,6 +50,15 @@ class Contender:
     def get(self) -> Any:
         return [self.app.Item.objects.get(pk=key).quantity for key in self.keys]
 
+    def exclude(self) -> Any:
+        items = self.app.Item.objects.filter(quantity__lt=self.searched)
+        return [items.exclude(pk__in=self.keys).count()]
+
+    def page(self) -> Any:
+        items = self.app.Item.objects.order_by("pk")
+        pages = (items.filter(pk__gt=key)[:PAGE_LENGTH] for key in self.keys)
+        return [[item.quantity for item in page] for page in pages]
+
     def select_related(self) -> Any:
         return [(p.number, p.item.quantity) for p in self.parts.select_related("item")]
 
@@ -66,6 +75,15 @@ class Contender:
             raise NotImplementedError
         items = self.items.prefetch_related("tags")
         return [(tag.id, item.quantity) for item in items for tag in item.tags.all()]
+
+    def save(self) -> None:
+        for item in self.loaded:
+            item.quantity += 1
+            item.save()
+
+    def delete_one(self) -> None:
+        for item in self.loaded:
+            item.delete()
 
     def bulk_create(self) -> None:
         Item = self.app.Item

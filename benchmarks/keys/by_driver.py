@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import chain
 from typing import Any
 
-from keys.workload import Work
+from keys.workload import PAGE_LENGTH, Work
 
 COLUMNS = "i.tenant, i.code, i.name, i.quantity"
 PART_COLUMNS = "p.item_tenant, p.item_code, p.id, p.number"
@@ -44,7 +44,8 @@ class Contender:
     def prepare(self, work: Work) -> None:
         self.shape, self.size, self.keys = work.shape, work.size, work.get_keys()
         self.new_rows = work.get_new_rows() if work.operation == "bulk_create" else []
-        self.loaded = self.fetch_items() if work.operation == "bulk_update" else []
+        self.loaded = self.fetch_items() if work.needs_objects else []
+        self.searched = work.searched
 
     def begin(self) -> None:
         self.cursor.execute("BEGIN")
@@ -66,9 +67,8 @@ class Contender:
         sql = f"SELECT {COLUMNS} FROM {self.shape}_item i WHERE quantity < %s"
         return self.fetch(sql, [self.size])
 
-    def fetch_by_keys(self, columns: str, table: str, key: str, keys: Any) -> Any:
+    def has_key(self, key: str, keys: Any) -> tuple[str, list[Any]]:
         """key starts the names of the two columns."""
-        table = f"{self.shape}_{table}"
         if self.vendor == "sqlite3":
             codes = defaultdict(list)
             for tenant, code in keys:
@@ -79,20 +79,22 @@ class Contender:
                 # Otherwise SQLite only uses the index's first column.
                 pair = f"{key}code, {key}tenant"
                 members = "CAST(c.value AS TEXT), t.key + 0"
-            return self.fetch(
-                f"SELECT {columns} FROM {table} WHERE ({pair}) IN "
-                f"(SELECT {members} FROM json_each(%s) t, json_each(t.value) c)",
-                [json.dumps(codes)],
-            )
-        start = f"SELECT {columns} FROM {table} WHERE ({key}tenant, {key}code) IN"
+            source = "json_each(%s) t, json_each(t.value) c"
+            return f"({pair}) IN (SELECT {members} FROM {source})", [json.dumps(codes)]
+        start = f"({key}tenant, {key}code) IN"
         if self.vendor == "mysql":
             rows = ", ".join(["(%s, %s)"] * len(keys))
-            return self.fetch(f"{start} ({rows})", list(chain.from_iterable(keys)))
+            return f"{start} ({rows})", list(chain.from_iterable(keys))
         code_type = "varchar" if self.shape == "text" else "int"
         arrays = f"unnest(%s::int[], %s::{code_type}[])"
         # psycopg adapts a list slowly, and these values need no quotes.
         texts = ["{%s}" % ",".join([str(key[i]) for key in keys]) for i in (0, 1)]
-        return self.fetch(f"{start} (SELECT * FROM {arrays})", texts)
+        return f"{start} (SELECT * FROM {arrays})", texts
+
+    def fetch_by_keys(self, columns: str, table: str, key: str, keys: Any) -> Any:
+        condition, params = self.has_key(key, keys)
+        sql = f"SELECT {columns} FROM {self.shape}_{table} WHERE {condition}"
+        return self.fetch(sql, params)
 
     def load(self) -> Any:
         found = self.fetch_by_keys(COLUMNS, "item i", "i.", self.keys)
@@ -103,6 +105,22 @@ class Contender:
     def get(self) -> Any:
         sql = f"SELECT {COLUMNS} FROM {self.shape}_item i WHERE tenant=%s AND code=%s"
         return [self.fetch(sql, key)[0][-1] for key in self.keys]
+
+    def exclude(self) -> Any:
+        condition, params = self.has_key("", self.keys)
+        sql = f"SELECT COUNT(*) FROM {self.shape}_item WHERE quantity < %s"
+        sql += f" AND ({condition}) IS NOT TRUE"
+        return list(self.fetch(sql, [self.searched, *params])[0])
+
+    def page(self) -> Any:
+        condition, keys = "(tenant, code) > (%s, %s)", self.keys
+        if self.vendor == "mysql":
+            # It doesn't seek for a comparison of rows.
+            condition = "tenant > %s OR tenant = %s AND code > %s"
+            keys = [(tenant, tenant, code) for tenant, code in keys]
+        sql = f"SELECT {COLUMNS} FROM {self.shape}_item i WHERE {condition}"
+        sql += f" ORDER BY tenant, code LIMIT {PAGE_LENGTH}"
+        return [[row[-1] for row in self.fetch(sql, key)] for key in keys]
 
     def select_related(self) -> Any:
         rows = self.fetch(
@@ -131,6 +149,18 @@ class Contender:
     def prefetch_many(self) -> Any:
         # A tag has no column but its key.
         return self.prefetch_children("item_tenant, item_code, tag_id", "item_tags")
+
+    def save(self) -> None:
+        sql = f"UPDATE {self.shape}_item SET quantity=%s WHERE tenant=%s AND code=%s"
+        for item in self.loaded:
+            self.fetch(sql, [item[-1] + 1, *item[:2]])
+
+    def delete_one(self) -> None:
+        for item in self.loaded:
+            for table, key in ("part", "item_"), ("item_tags", "item_"), ("item", ""):
+                condition = f"{key}tenant = %s AND {key}code = %s"
+                sql = f"DELETE FROM {self.shape}_{table} WHERE {condition}"
+                self.fetch(sql, item[:2])
 
     def bulk_create(self) -> None:
         start = f"{self.shape}_item (tenant, code, name, quantity)"

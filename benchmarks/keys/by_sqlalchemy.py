@@ -3,7 +3,7 @@ from typing import Any
 
 import sqlalchemy as sa
 from keys.by_driver import connect
-from keys.workload import COMPOSITE_SHAPES, Work
+from keys.workload import COMPOSITE_SHAPES, PAGE_LENGTH, Work
 from sqlalchemy import orm
 
 DIALECTS = {"sqlite3": "sqlite", "postgresql": "postgresql+psycopg", "mysql": "mysql"}
@@ -61,12 +61,12 @@ class Contender:
     def prepare(self, work: Work) -> None:
         schema = self.schemas[work.shape]
         self.Item, self.Part = Item, Part = schema.Item, schema.Part
-        self.keys = work.get_keys()
+        self.keys, self.searched = work.get_keys(), work.searched
         self.items = sa.select(Item).where(Item.quantity < work.size)
         self.parts = sa.select(Part).where(Part.number < work.size)
         self.session = orm.Session(self.connection)
         self.new_rows = work.get_new_rows() if work.operation == "bulk_create" else []
-        self.loaded = self.fetch(self.items) if work.operation == "bulk_update" else []
+        self.loaded = self.fetch(self.items) if work.needs_objects else []
 
     def begin(self) -> None:
         self.connection.rollback()
@@ -100,6 +100,16 @@ class Contender:
     def get(self) -> Any:
         return [self.session.get_one(self.Item, key).quantity for key in self.keys]
 
+    def exclude(self) -> Any:
+        conditions = self.Item.quantity < self.searched, ~self.has_key()
+        return [self.session.scalar(sa.select(sa.func.count()).where(*conditions))]
+
+    def page(self) -> Any:
+        members = self.Item.tenant, self.Item.code
+        items = sa.select(self.Item).order_by(*members).limit(PAGE_LENGTH)
+        pages = (items.where(sa.tuple_(*members) > key) for key in self.keys)
+        return [[item.quantity for item in self.fetch(page)] for page in pages]
+
     def select_related(self) -> Any:
         parts = self.fetch(self.parts, orm.joinedload(self.Part.item, innerjoin=True))
         return [(part.number, part.item.quantity) for part in parts]
@@ -115,6 +125,16 @@ class Contender:
     def prefetch_many(self) -> Any:
         items = self.fetch(self.items, orm.selectinload(self.Item.tags))
         return [(tag.id, item.quantity) for item in items for tag in item.tags]
+
+    def save(self) -> None:
+        for item in self.loaded:
+            item.quantity += 1
+            self.session.flush()
+
+    def delete_one(self) -> None:
+        for item in self.loaded:
+            self.session.delete(item)
+            self.session.flush()
 
     def bulk_create(self) -> None:
         names = ["tenant", "code", "name", "quantity"]

@@ -14,19 +14,20 @@ from typing import Any
 COMPOSITE_SHAPES = ["ints", "text"]
 TWIN = "twin"
 TAGS = 100
+PAGE_LENGTH = 20
 
 LIST_OPERATIONS = ["load", "values_list"]
-OTHER_OPERATIONS = [
+READS = [
     "get",
+    "exclude",
+    "page",
     "select_related",
     "prefetch_forward",
     "prefetch_reverse",
     "prefetch_many",
-    "bulk_create",
-    "bulk_update",
-    "delete",
 ]
-WRITES = OTHER_OPERATIONS[-3:]
+WRITES = ["save", "delete_one", "bulk_create", "bulk_update", "delete"]
+OTHER_OPERATIONS = READS + WRITES
 
 
 def get_members(shape: str, number: int) -> tuple[int, Any]:
@@ -55,6 +56,16 @@ class Work:
         return [(*get_members(self.shape, n), f"Item {n}", n) for n in numbers]
 
     @property
+    def needs_objects(self) -> bool:
+        """Whether the items are loaded before the clock starts."""
+        return self.operation in ("save", "delete_one", "bulk_update")
+
+    @property
+    def searched(self) -> int:
+        """How many items exclude compares with its keys."""
+        return self.rows // 10
+
+    @property
     def checksum_sql(self) -> str:
         """A query whose result shows what a write has done."""
         return (
@@ -67,4 +78,7 @@ class Work:
 def get_sizes(operation: str, rows: int) -> list[int]:
     if operation in LIST_OPERATIONS:
         return sorted({10, rows // 200, rows // 20, rows // 2})
+    if operation in ("page", "save", "delete_one"):
+        # Some contenders read the whole table for each.
+        return [20]
     return [rows // 1000 if operation in ("get", "bulk_update") else rows // 200]
