@@ -53,13 +53,14 @@ def check_types(tree: Tree, paths: Sequence[str | Path], bases: list[Path]) -> i
 
 def run_linters(tree: Tree) -> Tally:
     root = tree.series.root
-    paths = ["setup.py", "compatibility", "django", "ecosystem", "tests"]
+    paths = ["setup.py", "citus", "compatibility", "django", "ecosystem", "tests"]
     typed = [root / name for name in ("setup.py", *TYPED_FOLDERS)]
     tally = lint(tree, root, [*paths, *TYPED_FOLDERS], typed)
-    # mypy takes this project apart, as its modules' names recur in others.
-    project = root / "compatibility"
-    failed = check_types(tree, [project], [project])
-    return tally + (Tally(failed=1) if failed else Tally(passed=1))
+    # mypy takes these projects apart, as their modules' names recur in others.
+    for project in (root / "citus", root / "compatibility"):
+        failed = check_types(tree, [project], [project])
+        tally += Tally(failed=1) if failed else Tally(passed=1)
+    return tally
 
 
 def lint_tree(tree: Tree, paths: Sequence[str]) -> Tally:

@@ -66,6 +66,7 @@ POSTGRESQL = Server.from_environment("PostgreSQL", "POSTGRESQL", 5432, "postgres
 POSTGRESQL18 = Server.from_environment(
     "PostgreSQL 18", "POSTGRESQL18", 5433, "postgres"
 )
+CITUS = Server.from_environment("Citus", "CITUS", 9700, "postgres")
 MARIADB = Server.from_environment("MariaDB", "MYSQL", 3306, "root")
 MYSQL8 = Server.from_environment("MySQL", "MYSQL8", 3308, "root")
 ORACLE = Server.from_environment("Oracle", "ORACLE", 1521, "system")
@@ -101,6 +102,7 @@ BACKENDS = {
     "binding": replace(ON_POSTGRESQL, options={"server_side_binding": True}),
     "generic": replace(ON_POSTGRESQL, engine="devtools.generic_backend"),
     "postgis": replace(ON_POSTGRESQL, engine="django.contrib.gis.db.backends.postgis"),
+    "citus": replace(ON_POSTGRESQL, server=CITUS),
     "mysql": ON_MARIADB,
     "mysql8": replace(ON_MARIADB, server=MYSQL8),
     "oracle": Backend("oracle", "django.db.backends.oracle", ORACLE),

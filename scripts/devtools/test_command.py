@@ -18,6 +18,7 @@ from devtools import (
     suites,
 )
 from devtools.api.comparing import run_api
+from devtools.citus import run_citus
 from devtools.compatibility import run_compatibility
 from devtools.process import progress
 from devtools.results import Tally
@@ -34,7 +35,7 @@ NARROW_STEPS = (
 CI_STEPS = [*NARROW_STEPS, "sqlite", "postgresql", "mysql", "mysql8", "psycopg2"]
 CI_STEPS += ["conformance"]
 ALL_STEPS = [*CI_STEPS, "postgresql18", "binding", "python314", "generic"]
-ALL_STEPS += ["packages", "ecosystem-slow", "spatialite", "postgis", "oracle"]
+ALL_STEPS += ["packages", "ecosystem-slow", "spatialite", "postgis", "citus", "oracle"]
 
 
 def run_benchmark(tree: Tree) -> Tally:
@@ -55,6 +56,7 @@ CHECKS: dict[str, Callable[[Tree], Tally]] = {
 }
 # The steps whose labels name their parts.
 PARTED: dict[str, Callable[[Tree, list[str], list[str]], Tally]] = {
+    "citus": run_citus,
     "compatibility": run_compatibility,
     "conformance": lambda tree, labels, options: conformance.run(tree, labels),
     "packages": packages.run_package_suites,
