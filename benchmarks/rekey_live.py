@@ -44,8 +44,8 @@ def by_hand(state: Any) -> Iterator[None]:
     with connection.cursor() as cursor:
         for sql in BEFORE_FILL:
             cursor.execute(sql)
-        cursor.execute("SELECT 0, MAX(id) FROM app_post")
-        for start in range(*cursor.fetchone(), BATCH_SIZE):
+        cursor.execute("SELECT MAX(id) FROM app_post")
+        for start in range(0, cursor.fetchone()[0], BATCH_SIZE):
             cursor.execute(FILL, [start, start + BATCH_SIZE])
         for sql in AFTER_FILL:
             cursor.execute(sql)
