@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils.datastructures import ScalarTuple
 from django.utils.translation import gettext_lazy as _
 
 if TYPE_CHECKING:
     from django.db.models import Field, ForeignKey, Model, QuerySet
     from django.db.models.options import Options
     from django.forms import BaseModelForm
+
 
 DISAGREEMENT = _("This choice does not agree with the value of “%(member)s”.")
 KEY_CHANGED = _("This is part of the key, so it cannot be changed.")
@@ -334,6 +337,19 @@ def exclude_parent_members(
     ]
 
 
+def to_input_text(key: object) -> str:
+    """
+    Return a key as an input's value. A browser rewrites the line breaks in
+    one, so a composite key with any is written as a JSON array.
+    """
+    from django.db.models.fields.composites.text import split_text
+
+    text = str(key)
+    if isinstance(key, ScalarTuple) and ("\n" in text or "\r" in text):
+        return json.dumps(split_text(text))
+    return text
+
+
 def key_to_text(queryset: QuerySet, field_name: str | None, value: Any) -> Any:
     """
     Return the text form of a composite key. Widgets take a tuple for a list.
@@ -345,6 +361,6 @@ def key_to_text(queryset: QuerySet, field_name: str | None, value: Any) -> Any:
     if key.concrete or field_name not in (None, "pk", key.name, key.attname):
         return value
     try:
-        return str(key.to_python(value))
+        return to_input_text(key.to_python(value))
     except ValidationError:
         return str(value)

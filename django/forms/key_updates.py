@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from django.db.models import ForeignKey, Model
     from django.forms import BaseModelForm
 
+
 PROTECTED = _("The key cannot be changed while these refer to it: %(models)s.")
 SHARED = _(
     "The key cannot be changed: that would also change the “%(relation)s” of some "
@@ -62,6 +63,7 @@ def validate_new_key(form: BaseModelForm) -> set[str]:
     Report what would stop the key from changing. Return the names of the
     relations that aren't valid until it has, as their targets change with it.
     """
+    from django.db.models import DO_NOTHING
     from django.db.models.key_updates import stored
     from django.db.models.key_updates.saving import KeyUpdate
 
@@ -83,6 +85,12 @@ def validate_new_key(form: BaseModelForm) -> set[str]:
     except get_refusals() as refusal:
         form.add_error(None, explain(refusal))
         return {relation.name for relation in relations}
+    # Only the database can tell whether their rows let the key change.
+    form._referring_tables = {
+        relation.model._meta.db_table
+        for relation in cascade.followers
+        if relation.remote_field._on_update is DO_NOTHING
+    }
     values = update.get_values_under_old_key()
     carried = set()
     for relation in relations:

@@ -106,9 +106,10 @@ def main(argv: list[str]) -> int:
         if args.database is None:
             return serve(python, env, "railway", args.port)
     models = folder / "legacy" / "models.py"
-    progress(f"django-admin inspectdb > {os.path.relpath(models)}")
+    progress(f"django-admin inspectdb --name-by-column > {os.path.relpath(models)}")
     run(python, "-P", "-m", "devtools.demo_project.connect", env=env)
-    models.write_text(run(python, "-P", "-m", "django", "inspectdb", env=env), "utf-8")
+    inspectdb = ["-P", "-m", "django", "inspectdb", "--name-by-column"]
+    models.write_text(run(python, *inspectdb, env=env), "utf-8")
     progress("django-admin check")
     print(
         run(python, "-P", "-m", "django", "check", "--database=default", env=env),

@@ -80,9 +80,11 @@ def run_script(database, script):
             cursor.execute(statement)
 
 
-def inspect(database):
+def inspect(database, *args, stderr=None):
     output = StringIO()
-    call_command("inspectdb", database=database.alias, stdout=output)
+    call_command(
+        "inspectdb", *args, database=database.alias, stdout=output, stderr=stderr
+    )
     return output.getvalue()
 
 

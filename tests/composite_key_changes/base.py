@@ -3,6 +3,8 @@ from contextlib import contextmanager
 from composite_migrations.base import MigrationTestCase, model
 
 from django.db import IntegrityError, connection, models
+from django.db.migrations import journal
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.questioner import MigrationQuestioner
 from django.test.utils import CaptureQueriesContext
 
@@ -29,6 +31,42 @@ def no_renames():
 class KeyChangeTestCase(MigrationTestCase):
     available_apps = ["composite_key_changes"]
 
+    def drop_tables(self):
+        introspection = connection.introspection
+        with connection.cursor() as cursor:
+            for info in introspection.get_table_list(cursor):
+                if info.type == "v" and info.name.startswith("cm"):
+                    cursor.execute(f"DROP VIEW {info.name}")
+            if journal.has_table(connection):
+                cursor.execute(f"DROP TABLE {journal.TABLE}")
+        super().drop_tables()
+        if connection.vendor == "sqlite" and connection.ops.has_sequence_table():
+            self.execute("DELETE FROM sqlite_sequence WHERE name LIKE 'cm%'")
+
+    def get_executor(self):
+        """Return an executor of the migrations that have been written."""
+        executor = MigrationExecutor(connection, self.progress_callback)
+        executor.loader.graph = self.graph
+        executor.loader.applied_migrations = dict.fromkeys(self.applied)
+
+        def record(app_label, name, forward=True):
+            key = app_label, name
+            self.applied = [other for other in self.applied if other != key] + [
+                key
+            ] * forward
+
+        executor.record_migration = record
+        return executor
+
+    def progress_callback(self, action, migration=None, fake=False):
+        pass
+
+    def run_executor(self, keys, backwards=False):
+        """Do what migrate does, with those of keys that are left to do."""
+        keys = [key for key in keys if (key in self.applied) == backwards]
+        plan = [(self.graph.nodes[key], backwards) for key in keys]
+        self.get_executor().migrate(None, plan[::-1] if backwards else plan)
+
     def get_schema(self):
         schema = super().get_schema()
         with connection.cursor() as cursor:
@@ -49,6 +87,19 @@ class KeyChangeTestCase(MigrationTestCase):
                     or getattr(column, "is_autofield", False)
                 ]
         return schema
+
+    def execute(self, *statements, using=connection):
+        """Run SQL in which names are in double quotes. Return the last rows."""
+        with using.cursor() as cursor:
+            for sql in statements:
+                cursor.execute(
+                    sql.replace('"', "`") if using.vendor == "mysql" else sql
+                )
+            return sorted(cursor.fetchall(), key=str) if cursor.description else None
+
+    def start(self, before, populate):
+        self.migrate(before)
+        populate(self.creator())
 
     def get_references(self):
         """Return the labels that each row's relations lead to."""

@@ -80,6 +80,37 @@ def populate_tenants(create):
     create("b.Post", "empty", tenant=first)
 
 
+def blog(members=None, options=None, user=None, author=None, **post_fields):
+    """A user with one referrer. The key is id unless members are given."""
+    fields = {"pk": key(*members)} if members else {}
+    if members and "id" in members:
+        fields["id"] = auto_member()
+    return [
+        labelled(
+            "a.User",
+            **{
+                **fields,
+                "tenant": models.IntegerField(),
+                "code": models.CharField(max_length=9),
+                **(user or {}),
+            },
+        ),
+        labelled(
+            "a.Post",
+            options,
+            author=fk("a.User", **{"null": True, **(author or {})}),
+            **post_fields,
+        ),
+    ]
+
+
+def populate_blog(create):
+    ann = create("a.User", "ann", tenant=2, code="a")
+    bob = create("a.User", "bob", tenant=1, code="b")
+    for label, author in [("by ann", ann), ("by bob", bob), ("by nobody", None)]:
+        create("a.Post", label, author=author)
+
+
 def links(keyed, members=("a", "b"), **options):
     """A table of links, with an id or keyed by its two ends."""
     return [

@@ -1,16 +1,19 @@
 from django.db import connection, models
 
-from .base import KeyChangeTestCase, key, labelled, no_renames
-from .schemas import links, populate_links, populate_tenants, tenants
+from .base import KeyChangeTestCase, auto_member, key, labelled, no_renames
+from .schemas import (
+    blog,
+    links,
+    populate_blog,
+    populate_links,
+    populate_tenants,
+    tenants,
+)
 
 TENANT_ID = ("tenant", "id")
 
 
 class BadDataTests(KeyChangeTestCase):
-    def start(self, before, populate):
-        self.migrate(before)
-        populate(self.creator())
-
     def test_duplicates(self):
         self.start(links(False), populate_links)
         self.creator()("a.Link", "again", a_id=2, b_id=1)
@@ -54,12 +57,65 @@ class BadDataTests(KeyChangeTestCase):
             self.apply(keys)
 
     def test_orphans(self):
-        self.start(tenants(), populate_tenants)
-        self.get_model("b.Post").objects.filter(label="empty").update(staff_id=99)
-        keys = self.write(tenants(TENANT_ID))
+        loose = {"db_constraint": False}
+        self.start(blog(author=loose), populate_blog)
+        self.get_model("a.Post").objects.filter(author=None).update(author_id=99)
+        # Without id, nothing could hold its value.
+        keys = self.write(blog(("tenant", "code"), author=loose), no_renames())
         with self.assertStops(
-            "cmb_post: 1 orphan row(s) whose (staff_id) isn't in cma_staff, such as "
-            "(id, staff_id) = (2, 99)"
+            "cma_post: 1 orphan row(s) whose (author_id) isn't in cma_user, such as "
+            "(id, author_id) = (3, 99)"
+        ):
+            self.apply(keys)
+
+    def test_orphans_keep_their_values(self):
+        loose = {"db_constraint": False}
+        self.start(blog(author=loose), populate_blog)
+        self.get_model("a.Post").objects.filter(author=None).update(author_id=99)
+        keys = self.migrate(blog(TENANT_ID, author=loose))
+        self.assertEqual(
+            self.execute("SELECT author_tenant, author_id FROM cma_post"),
+            [(1, 2), (2, 1), (None, 99)],
+        )
+        self.unapply(keys)
+        self.assertEqual(
+            self.execute("SELECT author_id FROM cma_post"), [(1,), (2,), (99,)]
+        )
+
+    def test_renamed_field_is_not_left_applied(self):
+        self.start(blog(old=models.IntegerField(null=True)), populate_blog)
+        self.creator()("a.User", "twin", tenant=1, code="b")
+        keys = self.write(blog(("tenant", "code"), new=models.IntegerField(null=True)))
+        with self.assertStops("cma_user: 1 duplicate"):
+            self.apply(keys)
+
+    def test_renamed_member_is_checked_ahead(self):
+        self.migrate([labelled("a.Row", old=models.IntegerField(default=1))])
+        for _ in range(2):
+            self.creator()("a.Row", "same")
+        keys = self.write(
+            [
+                labelled(
+                    "a.Row", pk=key("label", "new"), new=models.IntegerField(default=1)
+                )
+            ]
+        )
+        with self.assertStops("cma_row: 1 duplicate"):
+            self.apply(keys)
+
+    def test_referrer_of_the_second_key(self):
+        def schema(keyed):
+            fields = {"pk": key("label", "id"), "id": auto_member()} if keyed else {}
+            return [labelled(f"a.{name}", **fields) for name in ("First", "Second")]
+
+        self.migrate(schema(False))
+        self.execute(
+            "CREATE TABLE cmb_foreign (ref integer, "
+            "FOREIGN KEY (ref) REFERENCES cma_second (id))"
+        )
+        keys = self.write(schema(True))
+        with self.assertStops(
+            "cmb_foreign", "its foreign key to cma_second can't follow"
         ):
             self.apply(keys)
 
@@ -100,5 +156,7 @@ class BadDataTests(KeyChangeTestCase):
                 "FOREIGN KEY (link) REFERENCES cma_link (id))"
             )
         keys = self.write(links(True))
-        with self.assertStops("cmb_foreign: its foreign key to cma_link can't follow"):
+        with self.assertStops(
+            "cmb_foreign", "its foreign key to cma_link can't follow"
+        ):
             self.apply(keys)

@@ -7,7 +7,7 @@ import random
 
 from composite_migrations.base import fk
 
-from django.db import models
+from django.db import IntegrityError, connection, models
 
 from .base import KeyChangeTestCase, auto_member, key, labelled, no_renames
 
@@ -82,6 +82,32 @@ def populate(create):
                 row.roots.add(*rows["a.Root"][n:])
 
 
+def make_by_hand(rng, model, name):
+    """Return the SQL for something on a table that its model doesn't know."""
+    table = model._meta.db_table
+    columns = [field.column for field in model._meta.local_concrete_fields]
+    first, second = (f'"{column}"' for column in rng.sample(columns, 2))
+    choices = [
+        f"CREATE INDEX {name} ON {table} ({first} DESC, {second})",
+        f"CREATE VIEW {name} AS SELECT {first} FROM {table}",
+    ]
+    if connection.features.supports_partial_indexes:
+        choices.append(
+            f"CREATE INDEX {name} ON {table} ({first}) WHERE {second} IS NULL"
+        )
+    trigger = f"CREATE TRIGGER {name} AFTER UPDATE ON {table} FOR EACH ROW"
+    if connection.vendor == "postgresql":
+        choices += [
+            f"{trigger} EXECUTE FUNCTION cm_fail()",
+            f"CREATE POLICY {name} ON {table} USING ({first} IS NOT NULL)",
+        ]
+    else:
+        choices.append(
+            f"{trigger} BEGIN INSERT INTO cm_missing SELECT NEW.{first}; END"
+        )
+    return rng.choice(choices)
+
+
 class RandomTests(KeyChangeTestCase):
     def run_sequence(self, rng):
         keys = dict.fromkeys(PARENTS, ("id",))
@@ -102,6 +128,68 @@ class RandomTests(KeyChangeTestCase):
             self.unapply(applied)
             self.assertEqual(self.get_schema(), schema, versions)
             self.assertEqual(self.get_references(), references, versions)
+
+    def get_hand_made(self):
+        catalog = connection.introspection.get_catalog()
+        return {
+            (table, entry.name, entry.columns)
+            for table in self.get_tables()
+            for entry in catalog.get_entries(catalog.locate(table))
+            if entry.name.startswith("cm_own")
+        }
+
+    def run_on_hand_made_schema(self, rng):
+        """Return whether the change went through."""
+        keys = choose_keys(rng, dict.fromkeys(PARENTS, ("id",)))
+        self.start(describe(keys, set()), populate)
+        for n in range(rng.randint(1, 3)):
+            self.execute(
+                make_by_hand(
+                    rng, self.get_model(rng.choice(sorted(PARENTS))), f"cm_own{n}"
+                )
+            )
+        references, hand_made = self.get_references(), self.get_hand_made()
+        self.assertTrue(hand_made)
+        is_changed = True
+        for name in self.write(describe(choose_keys(rng, keys), set()), no_renames()):
+            schema = self.get_schema()
+            try:
+                self.apply([name])
+            except IntegrityError as error:
+                self.assertIn("cm_own", str(error))
+                self.assertEqual(self.get_schema(), schema)
+                is_changed = False
+                break
+        # A kept column may have been renamed.
+        self.assertEqual(
+            {
+                (table, name, len(columns))
+                for table, name, columns in self.get_hand_made()
+            },
+            {(table, name, len(columns)) for table, name, columns in hand_made},
+        )
+        self.assertEqual(self.get_references(), references)
+        for view in {name for _, name, _ in hand_made} & set(
+            connection.introspection.table_names(include_views=True)
+        ):
+            self.assertEqual(len(self.execute(f"SELECT * FROM {view}")), 4)
+        return is_changed
+
+    def test_keeps_everything_or_changes_nothing(self):
+        if connection.vendor == "postgresql":
+            self.addCleanup(self.execute, "DROP FUNCTION cm_fail CASCADE")
+            self.execute(
+                "CREATE FUNCTION cm_fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'fired'; END $$"
+            )
+        outcomes = set()
+        for seed in range(SEEDS.start * 3, SEEDS.stop * 3):
+            with self.subTest(seed=seed):
+                try:
+                    outcomes.add(self.run_on_hand_made_schema(random.Random(seed)))
+                finally:
+                    self.drop_tables()
+                    self.reset()
+        self.assertEqual(outcomes, {True, False})
 
     def test_sequences(self):
         for seed in SEEDS:

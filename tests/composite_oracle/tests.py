@@ -194,7 +194,8 @@ class OracleTests(SimpleTestCase):
             )
 
         with mock.patch(
-            "django.db.models.fields.foreign_keys.on_update.connections", {"default": self.oracle}
+            "django.db.models.fields.foreign_keys.on_update.connections",
+            {"default": self.oracle},
         ):
             errors = check_on_update(Node._meta.get_field("parent"), ["default"])
             self.assertEqual([error.id for error in errors], ["fields.E362"])

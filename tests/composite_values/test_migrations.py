@@ -155,3 +155,41 @@ class MigrationTests(MigrationTestCase):
         for constraint in state.options["constraints"]:
             constraint.name = f"cm_{constraint.name[-20:]}"
         self.assertMigrates([], [("cma", "Service", state.fields, state.options, None)])
+
+
+class AdoptionTests(MigrationTestCase):
+    available_apps = ["composite_values"]
+
+    def setUp(self):
+        super().setUp()
+        amount, currency = models.IntegerField(), models.CharField(max_length=3)
+        self.before = [model("a.Item", price=amount, price_currency=currency)]
+        price = models.CompositeField(
+            amount=amount, currency=currency, default={"amount": 0, "currency": "USD"}
+        )
+        self.after = item(price=price)
+        self.migrate(self.before)
+        self.get_model("a.Item").objects.create(price=5, price_currency="EUR")
+
+    def test_fields_become_subfields(self):
+        keys = self.migrate(self.after)
+        self.assertEqual(
+            self.get_model("a.Item").objects.get().price,
+            {"amount": 5, "currency": "EUR"},
+        )
+        self.unapply(keys)
+        row = self.get_model("a.Item").objects.get()
+        self.assertEqual((row.price, row.price_currency), (5, "EUR"))
+
+    def test_renaming_is_declined(self):
+        with self.assertRaisesMessage(
+            ValueError, "Cannot tell which column of cma.item.price"
+        ):
+            self.detect(self.after, MigrationQuestioner())
+
+    def test_subfields_become_fields(self):
+        self.migrate(self.after)
+        with self.assertRaisesMessage(
+            ValueError, "Cannot tell which column of cma.item.price"
+        ):
+            self.detect(self.before)

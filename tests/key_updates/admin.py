@@ -22,4 +22,20 @@ site.register(
     list_display=["__str__", "code", "name"],
     list_editable=["code", "name"],
 )
-site.register([models.Bakery, models.Country, models.Licence, models.Member])
+site.register([models.Bakery, models.Country, models.Member])
+
+
+class HolderInline(admin.TabularInline):
+    model = models.Holder
+    fk_name = "protected"
+    fields = ["by_alias"]
+    extra = 1
+
+
+site.register(
+    models.Licence,
+    inlines=[HolderInline],
+    list_display=["__str__", "serial"],
+    list_editable=["serial"],
+    ordering=["pk"],
+)

@@ -87,6 +87,10 @@ class Tenant(Updatable):
     id = models.IntegerField(primary_key=True)
 
 
+class Logbook(models.Model):
+    tenant = models.ForeignKey(Tenant, models.DO_NOTHING, db_constraint=False)
+
+
 class Member(Updatable):
     pk = models.CompositePrimaryKey("tenant", "id")
     tenant = models.ForeignKey(Tenant, models.CASCADE)

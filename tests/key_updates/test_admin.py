@@ -31,6 +31,31 @@ class AdminTests(SubmitMixin, TestCase):
         self.assertEqual(snapshot(), before)
         self.assertIn(admin_url(type(obj), "delete", obj.pk), Page(response).links)
 
+    def create_licence(self, serial=1):
+        return models.Licence.objects.create(state=1, serial=serial, slug=serial)
+
+    def test_two_rows_given_one_key(self):
+        self.create_licence(1), self.create_licence(2)
+        changes = {"form-0-serial": 5, "form-1-serial": 5, "_save": ""}
+        response = self.submit(admin_url(models.Licence, "changelist"), changes, 200)
+        self.assertContains(response, "duplicate")
+        self.assertEqual(keys(models.Licence), [(1, 1), (1, 2)])
+
+    def test_row_that_ignores_the_change(self):
+        licence = self.create_licence()
+        models.Holder.objects.create(ignored=licence)
+        self.assertFormRefuses(licence, {"serial": 2}, "other data depends on it")
+
+    def test_protecting_inline_in_the_same_request(self):
+        licence = self.create_licence()
+        prefix = (
+            self.client.get(change_url(licence))
+            .context["inline_admin_formsets"][0]
+            .formset.prefix
+        )
+        changes = {"serial": 2, f"{prefix}-0-by_alias": "1,1"}
+        self.assertFormRefuses(licence, changes, "while these refer to it: holders")
+
     def test_history_and_redirect_follow(self):
         self.submit(change_url(self.train), {"name": "first"})
         response = self.submit(change_url(self.train), {"number": 2, "_continue": ""})

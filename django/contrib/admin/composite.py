@@ -17,9 +17,11 @@ from django.db.models.fields.value_fields.paths import split_lookup
 from django.forms.composite import expand_names, get_composites, get_locked_names
 
 if TYPE_CHECKING:
+    from django.contrib.admin import ModelAdmin
     from django.db.models import Field, Model
     from django.db.models.options import Options
     from django.forms import BaseModelForm
+    from django.http import HttpRequest
 
 
 def quote_if_composite(key: Any) -> Any:
@@ -136,6 +138,31 @@ def expand_fieldsets(fieldsets: Any, form: BaseModelForm, readonly_fields: Any) 
     return [
         (name, {**options, "fields": [n for f in options["fields"] for n in expand(f)]})
         for name, options in fieldsets
+    ]
+
+
+def get_withheld_members(model_admin: ModelAdmin, request: HttpRequest) -> list[str]:
+    """Return the members that the change form doesn't let a choice change."""
+    relations = [
+        f
+        for f in model_admin.opts.composite_relations
+        if f.name in model_admin.list_editable
+    ]
+    if not relations:
+        return []
+    withheld = {
+        *(
+            model_admin.get_exclude(request)
+            or getattr(getattr(model_admin.form, "_meta", None), "exclude", None)
+            or ()
+        ),
+        *model_admin.get_readonly_fields(request),
+    }.difference(model_admin.list_editable)
+    return [
+        f.name
+        for relation in relations
+        for f in relation._column_fields
+        if f.name in withheld
     ]
 
 

@@ -15,6 +15,7 @@ from django.db.models.functions import Concat, StrIndex, Substr
 from django.db.models.key_updates.moves import Change, Move
 
 if TYPE_CHECKING:
+    from django.contrib.contenttypes.fields import GenericRelation
     from django.db.models import Field
     from django.db.models.expressions import Col
 
@@ -46,7 +47,7 @@ class MembersChange(Change):
         return Concat(*parts, rest if last is None else Value(last, text))
 
 
-def get_new_keys(moves: Sequence[Move], using: str) -> dict[Any, list[Any]]:
+def get_new_keys(moves: Sequence[Move], using: str, lock: bool) -> dict[Any, list[Any]]:
     """Map the key of each row that the moves give another key to that key."""
     fields = moves[0].model._meta.pk_fields
     new_keys: dict[Any, list[Any]] = {}
@@ -54,17 +55,19 @@ def get_new_keys(moves: Sequence[Move], using: str) -> dict[Any, list[Any]]:
         changes = [
             (i, move.changes[f]) for i, f in enumerate(fields) if f in move.changes
         ]
-        for key in move.read(fields, using) if changes else ():
+        for key in move.read(fields, using, lock) if changes else ():
             new_key = new_keys.setdefault(key, list(key))
             for index, change in changes:
                 new_key[index] = fields[index].to_python(change.apply(key[index]))
     return new_keys
 
 
-def get_object_id_changes(moves: Sequence[Move], using: str) -> dict[Change, list[Any]]:
+def get_object_id_changes(
+    moves: Sequence[Move], using: str, lock: bool
+) -> dict[Change, list[Any]]:
     """Group the object IDs of the rows that move by what happens to them."""
     object_ids = defaultdict(list)
-    for key, new_key in get_new_keys(moves, using).items():
+    for key, new_key in get_new_keys(moves, using, lock).items():
         if len(key) == 1:
             object_ids[Change(key[0], new_key[0])].append(key[0])
             continue
@@ -76,14 +79,16 @@ def get_object_id_changes(moves: Sequence[Move], using: str) -> dict[Change, lis
     return object_ids
 
 
-def get_key_moves(relation: Any, moves: Sequence[Move], using: str) -> Iterator[Move]:
+def get_key_moves(
+    relation: GenericRelation, moves: Sequence[Move], using: str, lock: bool
+) -> Iterator[Move]:
     opts = relation._remote_model._meta
     type_field = opts.get_field(relation.content_type_field_name)
     id_field = opts.get_field(relation.object_id_field_name)
     content_type = ContentType.objects.db_manager(using).get_for_model(
         relation.model, for_concrete_model=relation.for_concrete_model
     )
-    for change, object_ids in get_object_id_changes(moves, using).items():
+    for change, object_ids in get_object_id_changes(moves, using, lock).items():
         move = Move(
             id_field.model,
             {id_field: change},

@@ -49,7 +49,13 @@ def match_target(obj: Model) -> Any:
     return key.value_to_string(obj) if key.concrete else obj.pk
 
 
+def is_former_key(model: type[Model] | None, object_id: Any) -> bool:
+    return model is not None and model._meta.pk._is_former_key(object_id)
+
+
 def match_object_id(model: type[Model], object_id: Any) -> Any:
+    if is_former_key(model, object_id):
+        return None
     if model is not None and model._meta.is_composite_pk:
         return model._meta.pk.to_python(object_id)
     return str(object_id)

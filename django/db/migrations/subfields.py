@@ -6,7 +6,7 @@ applies.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import NOT_PROVIDED
@@ -111,3 +111,59 @@ def find_renamed_composites(
                     yield tuple(key), f"{old_name}__{get_relative_name(member)}", member
                 yield tuple(key), old_name, name
                 break
+
+
+def find_adopted_fields(
+    autodetector: MigrationAutodetector, renamed: Collection[tuple[str, str, str]]
+) -> Iterator[tuple[tuple[str, str], str, str]]:
+    """
+    Yield (model key, old name, new name) for each plain field that becomes a
+    subfield: price and price_currency may be price__amount and
+    price__currency. renamed has the new fields that are accounted for.
+    """
+    for app_label, model_name in sorted(autodetector.kept_model_keys):
+        key = app_label, model_name
+        fields = autodetector.to_state.models[key].fields
+        old_key = app_label, autodetector.renamed_models.get(key, model_name)
+        old_fields = autodetector.from_state.models[old_key].fields
+        for name, composite in fields.items():
+            if not is_managing(composite) or (*key, name) in renamed:
+                continue
+            members = [n for n in composite.field_names if n not in old_fields]
+            pairs = [(f"{name}_{get_relative_name(n)}", n) for n in members]
+            pairs = [(old, new) for old, new in pairs if old not in fields]
+            pairs += [
+                (name, new)
+                for new in members
+                if name in old_fields
+                and old_fields[name].get_internal_type()
+                == fields[new].get_internal_type()
+            ]
+            taken: set[str] = set()
+            for old, new in pairs:
+                if old in old_fields and taken.isdisjoint([old, new]):
+                    if autodetector.questioner.ask_rename(
+                        model_name, old, new, fields[new]
+                    ):
+                        taken.update([old, new])
+                        yield key, old, new
+
+
+def is_altered_subfield(
+    autodetector: MigrationAutodetector, key: tuple[str, str], old_name: str, name: str
+) -> bool:
+    old_key = key[0], autodetector.renamed_models.get(key, key[1])
+    old = autodetector.from_state.models[old_key].fields[old_name]
+    new = autodetector.to_state.models[key].fields[name]
+    before, after = map(autodetector.deep_deconstruct, (old, new))
+    return not is_managing(new) and bool(before != after)
+
+
+def check_kind_is_kept(label: str, old: Field, new: Field) -> None:
+    """AlterField would fail, after other operations had dropped columns."""
+    if is_managing(old) != is_managing(new):
+        raise ValueError(
+            f"Cannot tell which column of {label} becomes which, as only one of its "
+            "versions has subfields. Rename the columns to keep with RenameField, or "
+            "remove the field in a migration of its own."
+        )

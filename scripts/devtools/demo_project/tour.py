@@ -1,10 +1,14 @@
 """
-Show a few queries across the composite relations of the inspected models.
+Show a few queries across the composite relations of the inspected models, and
+what those models leave out.
 """
 
 import inspect
+import io
+import re
 import textwrap
-from collections.abc import Callable, Iterable
+import tokenize
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import django
@@ -14,6 +18,7 @@ from django.db.models import Count
 from django.test.utils import CaptureQueriesContext
 
 ROWS = 3
+HEADER_LINES = 7
 
 
 def show(code: str, query: Callable[[], Iterable[Any]]) -> None:
@@ -67,6 +72,24 @@ def follow(relation: Any) -> None:
         )
 
 
+def get_limits(source: str) -> Iterator[str]:
+    """Yield inspectdb's comments, but for its header and those on renaming."""
+    model = ""
+    for token in tokenize.generate_tokens(io.StringIO(source).readline):
+        words = token.line.replace("(", " ").split()
+        if words[:1] == ["class"] and token.start[1] == 0:
+            model = words[1]
+        if token.type != tokenize.COMMENT:
+            continue
+        note = re.sub(r"Field (name made|renamed)[^.]*\.", "", token.string[1:]).strip()
+        if token.start[1] == 0 and token.start[0] > HEADER_LINES:
+            yield note
+        elif note and token.start[1]:
+            yield (
+                f"{model}: {note}" if words[0] == "#" else f"{model}.{words[0]}: {note}"
+            )
+
+
 def main() -> None:
     django.setup()
     models = list(apps.get_models())
@@ -89,13 +112,13 @@ def main() -> None:
             )
         ]
     if usable:
-        follow(
-            max(
-                usable, key=lambda f: (has_rows(f), len(f.fields), len(f.shared_fields))
-            )
-        )
+        follow(max(usable, key=lambda f: (has_rows(f), len(f.fields))))
     else:
         print("There is no composite relation to follow.")
+    module = apps.get_app_config("legacy").models_module
+    assert module is not None
+    limits = list(get_limits(inspect.getsource(module)))
+    print("\nWhat the models could not express:", *limits or ["nothing"], sep="\n  ")
 
 
 if __name__ == "__main__":

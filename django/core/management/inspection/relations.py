@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from django.core.management.inspection.tables import Table
 from django.db.models import DB_CASCADE, DB_SET_NULL
@@ -9,6 +9,7 @@ from django.db.models.deletion import DatabaseOnDelete
 
 if TYPE_CHECKING:
     from django.db.backends.base.features import BaseDatabaseFeatures
+    from django.db.backends.base.foreign_keys import ForeignKeyInfo
 
 
 @dataclass
@@ -20,10 +21,11 @@ class Relation:
     # Both are in the order of the target's key.
     columns: list[str]
     to_columns: list[str]
-    constraint: Any
+    constraint: ForeignKeyInfo
     name: str = ""
     related_name: str | None = None
-    on_delete: Any = None
+    on_delete: DatabaseOnDelete | None = None
+    is_enforced: bool = True
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -57,10 +59,13 @@ class Relation:
     ) -> None:
         """Keep the constraint's rule if the field would do just the same."""
         rule = self.constraint.on_delete
-        if not isinstance(rule, DatabaseOnDelete):
+        if not (isinstance(rule, DatabaseOnDelete) and self.is_enforced):
             return
         nulled = self.constraint.on_delete_columns or self.columns
-        if rule is DB_CASCADE and features.supports_on_delete_db_cascade:
+        if not self.table.primary_key:
+            # The admin would load the rows, to list what a deletion removes.
+            self.notes.append(f"The database applies ON DELETE {rule.operation}.")
+        elif rule is DB_CASCADE and features.supports_on_delete_db_cascade:
             self.on_delete = rule
         elif rule is DB_SET_NULL and {*nulled} == {
             *self.get_clearable_columns(relations)

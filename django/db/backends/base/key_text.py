@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.models import Field
 
+
 TEXT_TYPES = {
     "CharField",
     "FileField",

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from django.core.exceptions import EmptyResultSet
 from django.db.models.expressions import Case, When
 from django.db.models.query_utils import Q
 from django.db.models.sql import UpdateQuery
@@ -12,22 +14,38 @@ from django.db.models.sql import UpdateQuery
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.backends.utils import CursorWrapper
-    from django.db.models import Expression, Field
+    from django.db.models import Expression, Field, Model
     from django.db.models.key_updates.moves import Move
 
+
 # The moves of each model, starting with the table whose key changes.
-Updates = Mapping[Any, Sequence[Any]]
+Updates = Mapping[type["Model"], Sequence["Move"]]
 
 
-def get_changed_fields(moves: Sequence[Move]) -> list[Any]:
+def get_changed_fields(moves: Sequence[Move]) -> list[Field]:
     return list(dict.fromkeys(field for move in moves for field in move.changes))
 
 
 class BaseKeyUpdater:
     """Run one UPDATE for each table. The caller has begun a transaction."""
 
+    # What makes a SELECT keep the keys of its rows from changing.
+    share_lock_sql: str | None = None
+
     def __init__(self, connection: BaseDatabaseWrapper) -> None:
         self.connection = connection
+
+    def share_locks(self, targets: Sequence[Move]) -> None:
+        for target in targets if self.share_lock_sql else ():
+            rows = target.get_queryset(self.connection.alias).values_list("pk")
+            with suppress(EmptyResultSet), self.connection.cursor() as cursor:
+                sql, params = rows.query.get_compiler(
+                    connection=self.connection
+                ).as_sql()
+                cursor.execute(f"{sql} {self.share_lock_sql}", params)
+
+    def require_all_rows(self, models: Collection[type[Model]]) -> None:
+        """Raise IntegrityError if some of the models' rows may be hidden."""
 
     def update(self, updates: Updates) -> None:
         with self.connection.cursor() as cursor:

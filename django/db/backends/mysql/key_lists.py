@@ -18,6 +18,7 @@ from django.db.backends.base.key_lists import (
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
 
+
 # How many groups a row is compared with, one after the other.
 CHAIN_LENGTH = 250
 

@@ -1,38 +1,113 @@
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from django.db import IntegrityError
+from django.db import transaction
 from django.db.backends.base.key_updates import (
     BaseKeyUpdater,
     Updates,
     get_changed_fields,
 )
-from django.db.backends.utils import strip_quotes
-from django.db.models import BooleanField, Q
+from django.db.backends.mysql.orphans import verify
+from django.db.models import BooleanField, ForeignKey, Q
 from django.db.models.expressions import RawSQL
+from django.db.models.fields.foreign_keys.checks import get_unique_keys
 from django.db.models.sql import Query
 
 if TYPE_CHECKING:
     from django.db.backends.utils import CursorWrapper
-    from django.db.models import Expression
+    from django.db.models import Expression, Model
     from django.db.models.key_updates.moves import Move
+
+
+def changes_key(moves: Sequence[Move]) -> bool:
+    """Whether they change columns that a foreign key could refer to."""
+    changed = set(get_changed_fields(moves))
+    keys = get_unique_keys(moves[0].model._meta)
+    return any(field.unique for field in changed) or not all(
+        map(changed.isdisjoint, keys)
+    )
+
+
+def sees_all_tables(cursor: CursorWrapper) -> bool:
+    cursor.execute("""
+        SELECT 1 FROM information_schema.user_privileges
+        WHERE privilege_type = 'SELECT' AND REPLACE(grantee, '''', '') = CURRENT_USER()
+        """)
+    return cursor.fetchone() is not None
 
 
 class KeyUpdater(BaseKeyUpdater):
     """MySQL checks foreign keys row by row, so this checks them itself."""
 
+    share_lock_sql = "LOCK IN SHARE MODE"
+
     def update_with_references(self, cursor: CursorWrapper, updates: Updates) -> None:
+        origin = next(iter(updates))
+        # Its row is locked already. Once its references have moved, the server
+        # can check it, or carry out a rule of its own.
+        checked = origin if len(updates[origin]) == 1 else None
+        referable = [
+            model
+            for model, moves in updates.items()
+            if model is not checked and changes_key(moves)
+        ]
+        if self.is_respelled(updates[origin][0]):
+            # The server would take the moved references for old ones.
+            checked = None
+        elif referable and not sees_all_tables(cursor):
+            for model in referable:
+                self.rehearse(cursor, updates, model)
+        self.update_all_but(cursor, updates, checked)
+        if checked:
+            cursor.execute(*self.update_sql(updates[checked]))
+        verify(self.connection, updates)
+
+    def is_respelled(self, move: Move) -> bool:
+        """Whether the row's new key equals its old one, as "A" does "a"."""
+        changes = {f: change for f, change in move.changes.items() if f in move.equal}
+        if not any(isinstance(change.new, str) for change in changes.values()):
+            return False
+        rows = move.get_queryset(self.connection.alias)
+        return bool(
+            rows.filter(**{f.attname: c.new for f, c in changes.items()}).exists()
+        )
+
+    def update_all_but(
+        self, cursor: CursorWrapper, updates: Updates, last: type[Model] | None
+    ) -> None:
         with self.checks_disabled(cursor):
             # Targets go first: once they're locked, no new row can refer to
             # them.
-            for moves in updates.values():
-                cursor.execute(*self.update_sql(moves))
-        self.verify(cursor, updates)
+            for model, moves in updates.items():
+                if model is not last:
+                    cursor.execute(*self.update_sql(moves))
+
+    def rehearse(
+        self, cursor: CursorWrapper, updates: Updates, model: type[Model]
+    ) -> None:
+        """
+        Have the server check one table's change against the foreign keys that
+        the account can't see, then undo it. The locks stay.
+        """
+        moves, alias = updates[model], self.connection.alias
+        with transaction.atomic(using=alias):
+            self.update_all_but(cursor, updates, model)
+            # Row by row, the table's references to itself would be in the way.
+            cleared = {
+                member.attname: None
+                for field in model._meta.local_fields
+                if isinstance(field, ForeignKey)
+                and field._remote_model._meta.concrete_model is model
+                for member in field._clearable_fields
+            }
+            with self.checks_disabled(cursor):
+                for move in moves if cleared else ():
+                    move.get_queryset(alias).update(**cleared)
+            cursor.execute(*self.update_sql(moves))
+            transaction.set_rollback(True, using=alias)
 
     @contextmanager
     def checks_disabled(self, cursor: CursorWrapper) -> Iterator[None]:
@@ -94,87 +169,3 @@ class KeyUpdater(BaseKeyUpdater):
             f"SET {', '.join(assignments)}",
             params,
         )
-
-    def verify(self, cursor: CursorWrapper, updates: Updates) -> None:
-        """
-        Check the constraints on changed columns, even those with no model.
-        """
-        old, new = defaultdict(list), defaultdict(list)
-        for model, moves in updates.items():
-            table = strip_quotes(model._meta.db_table).lower()
-            for field, change in chain(*(move.changes.items() for move in moves)):
-                place = table, field.column.lower()
-                old[place].append(field.get_db_prep_save(change.old, self.connection))
-                if not change.clears:
-                    new[place].append(
-                        field.get_db_prep_save(change.new, self.connection)
-                    )
-        tables = [strip_quotes(model._meta.db_table) for model in updates]
-        for key, pairs in self.get_constraints(cursor, tables).items():
-            table, to_table = key[1].lower(), key[2].lower()
-            # An orphan has taken a new value, or still has its target's old
-            # one.
-            suspects = [
-                (column, value)
-                for column, to_column in pairs
-                for value in new[table, column.lower()]
-                + old[to_table, to_column.lower()]
-            ]
-            if suspects:
-                self.verify_constraint(cursor, key, pairs, suspects)
-
-    def get_constraints(
-        self, cursor: CursorWrapper, tables: list[str]
-    ) -> dict[Any, list[Any]]:
-        """
-        Map the foreign keys from and to tables to their pairs of columns.
-        """
-        cursor.execute(
-            """
-            SELECT
-                constraint_name,
-                table_name,
-                referenced_table_name,
-                column_name,
-                referenced_column_name
-            FROM information_schema.key_column_usage
-            WHERE table_schema = DATABASE()
-                AND referenced_table_schema = DATABASE()
-                AND (table_name IN %s OR referenced_table_name IN %s)
-            """,
-            [tables, tables],
-        )
-        constraints = defaultdict(list)
-        for row in cursor.fetchall():
-            constraints[row[:3]].append(row[3:])
-        return constraints
-
-    def verify_constraint(
-        self, cursor: CursorWrapper, key: Any, pairs: list[Any], suspects: list[Any]
-    ) -> None:
-        """
-        Look for orphans among the rows with these values. None means any.
-        """
-        name, table, to_table = key
-        quote = self.connection.ops.quote_name
-        members = [f"referring.{quote(column)}" for column, _ in pairs]
-        targets = [f"referred.{quote(column)}" for _, column in pairs]
-        conditions = [f"{member} IS NOT NULL" for member in members]
-        values = [value for _, value in suspects]
-        if None in values:
-            values = []
-        else:
-            tests = [f"referring.{quote(column)} = %s" for column, _ in suspects]
-            conditions.append(f"({' OR '.join(tests)})")
-        cursor.execute(
-            f"SELECT {', '.join(members)} FROM {quote(table)} referring "
-            f"LEFT JOIN {quote(to_table)} referred "
-            f"ON {' AND '.join(map('{} = {}'.format, members, targets))} "
-            f"WHERE {targets[0]} IS NULL AND {' AND '.join(conditions)} LIMIT 1",
-            values,
-        )
-        if (row := cursor.fetchone()) is not None:
-            raise IntegrityError(
-                f"Changing the key would break the constraint {name!r}: a row of "
-                f"{table!r} would refer to {row!r}, which {to_table!r} doesn't have."
-            )

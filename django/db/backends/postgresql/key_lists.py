@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.models import Field
 
+
 # A row-value list becomes nested ORs, which overflow the stack at some
 # thousands of rows. Up to this many keys, values that aren't integers stay
 # literals.
@@ -46,6 +47,7 @@ VALUE_TYPES = [
     (datetime.timedelta, "interval"),
     (UUID, "uuid"),
 ]
+NARROW_INTEGERS = {"smallint": 2**15, "integer": 2**31}
 # Without a length, these would mean a length of one.
 UNBOUNDED_TYPES = {"bit": "varbit", "char": "bpchar", "character": "bpchar"}
 
@@ -110,6 +112,10 @@ class KeyList:
             for column, values in zip(self.columns, self.values)
             if len(distinct := get_distinct(values)) <= FEW_VALUES
         ]
+        if conditions and len(groups := Groups(self.columns, self.rows)) <= FEW_VALUES:
+            # For a tenant that its statistics don't know yet, the planner
+            # would expect one row, and read the whole list again for each.
+            return self.groups_sql(groups)
         return join_conditions("AND", [*conditions, self.unnest_sql(self.values)])
 
     def as_negated(self) -> Condition:
@@ -128,17 +134,20 @@ class KeyList:
         if len(groups) > MAX_GROUPS:
             first = self.any_sql(0, get_distinct(self.values[0]))
             return join_conditions("AND", [first, self.as_negated()])
-        alternatives = join_conditions(
-            "OR",
-            groups.get_conditions(
-                lambda column, values: self.any_sql(groups.position, values)
-            ),
-        )
+        alternatives = self.groups_sql(groups)
         if len(groups) <= SHORT_LIST:
             return alternatives
         # Where the table is scanned anyway, most rows then skip the chain.
         sieve = self.any_sql(groups.position, groups.values)
         return join_conditions("AND", [sieve, alternatives])
+
+    def groups_sql(self, groups: Groups) -> Condition:
+        return join_conditions(
+            "OR",
+            groups.get_conditions(
+                lambda column, values: self.any_sql(groups.position, values)
+            ),
+        )
 
     def literals_sql(self) -> Condition:
         if len(self.rows) <= SHORT_LIST:
@@ -155,7 +164,11 @@ class KeyList:
     def any_sql(self, position: int, values: Sequence[Any]) -> Condition:
         if len(values) == 1:
             return in_sql(self.columns[position], values)
-        sql, param = self.array_sql(position, values)
+        if all(isinstance(value, str) for value in values):
+            # The comparison gives the array its column's type.
+            sql, param = "%s", write_text_array(values)
+        else:
+            sql, param = self.array_sql(position, values)
         return f"{self.columns[position]} = ANY({sql})", [param]
 
     def unnest_sql(self, values: Sequence[Sequence[Any]]) -> Condition:
@@ -176,5 +189,10 @@ class KeyList:
             sql = f"COALESCE(%s, (SELECT ARRAY[{column}, NULL] FROM {table} LIMIT 0))"
             return sql, write_text_array(values)
         if db_type == "bigint" and types == {int}:
-            return "%s::bigint[]", "{%s}" % str(list(values))[1:-1]
+            # Only an array of the column's own type is hashed.
+            declared = field.rel_db_type(self.connection)
+            limit = NARROW_INTEGERS.get(declared, 0)
+            if -limit <= min(values) <= max(values) < limit:
+                db_type = declared
+            return f"%s::{db_type}[]", "{%s}" % str(list(values))[1:-1]
         return f"%s::{db_type}[]", list(values)

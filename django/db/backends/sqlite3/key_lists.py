@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.models import Field
 
+
 # The SQL of a table, that of each member in its rows, and the parameters.
 Source = tuple[str, list[str], list[Any]]
 

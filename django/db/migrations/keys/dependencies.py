@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from django.db.migrations.operations.base import Operation
     from django.db.models import Field
 
+
 ModelKey = tuple[str, str]
 
 

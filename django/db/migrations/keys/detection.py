@@ -7,13 +7,18 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Any
 
 from django.db.migrations import operations
+from django.db.migrations.keys.generic import get_generic_references
 from django.db.migrations.keys.state import (
     get_declaring_name,
     get_referrers,
     is_composite_in_state,
     with_members,
 )
-from django.db.migrations.keys.warnings import get_warnings
+from django.db.migrations.keys.warnings import (
+    warn_of_dropped_fields,
+    warn_of_lost_index,
+    warn_of_stranded_references,
+)
 from django.db.migrations.operations.keys import replace_options, split_label
 from django.db.migrations.state import ProjectState
 from django.db.models import AutoField
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
     from django.db.migrations.autodetector import MigrationAutodetector
     from django.db.migrations.operations.base import Operation
     from django.db.models import Field
+
 
 ModelKey = tuple[str, str]
 
@@ -153,9 +159,23 @@ class KeyChange:
             if not isinstance(old_fields[name], CompositeField)
         ]
         if not self.is_only_renamed():
-            operation.warnings = tuple(get_warnings(self.model_key, dropped))
+            references = dict(
+                get_generic_references(detector.from_state, detector.to_state)
+            )
+            operation.generic_references = [r for r in references if references[r]]
+            stranded = [f"{r[0]}.{r[2]}" for r in references if not references[r]]
+            model = detector.to_state.apps.get_model(*self.model_key)
+            operation.warnings = (
+                *warn_of_dropped_fields(".".join(self.model_key), dropped),
+                *warn_of_stranded_references(model._meta.label, stranded),
+                *warn_of_lost_index(model, self.get_old_members(old_fields)),
+            )
         detector.add_operation(app_label, operation, dependencies)
         self.operation = operation
+
+    def get_old_members(self, old_fields: dict[str, Field]) -> list[str]:
+        name, *members = self.describe(self.old_fields, self.old_names)
+        return [get_declaring_name(old_fields, n) or n for n in members or [name]]
 
     def add_as_plain_field(self, name: str) -> None:
         key = self.fields[name]

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from django.db.migrations.autodetector import MigrationAutodetector
     from django.db.migrations.operations.base import Operation
 
+
 Step = tuple[str, operations.base.Operation]
 REMOVING_CONSTRAINTS = (operations.RemoveIndex, operations.RemoveConstraint)
 ADDING_CONSTRAINTS = (operations.AddIndex, operations.AddConstraint)
@@ -99,6 +100,12 @@ class KeyOrdering:
             for key in sorted(self.get_referring_models(change))
             if key[0] != change.model_key[0]
         ]
+        for label, _, name in change.operation.generic_references:
+            app_label, model_name = label.split(".")
+            if app_label not in self.autodetector.from_state.real_apps:
+                kind = self.dependency_class.Type.ALTER
+                dependency = self.dependency_class(app_label, model_name, name, kind)
+                change.operation._auto_deps.append(dependency)
 
     def get_needed(self, change: KeyChange) -> Iterator[Step]:
         """Yield the operations that add or rename what the change names."""

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from django.db.migrations.state import ProjectState
     from django.db.models import Field
 
+
 ModelKey = tuple[str, str]
 
 
@@ -108,6 +109,19 @@ def rename_in_model(
         }
 
 
+def check_not_shared(state: ProjectState, model_key: ModelKey, name: str) -> None:
+    """A shared member has one name in two models, which are renamed in turn."""
+    for key, model in state.models.items():
+        for label, field in model.fields.items():
+            if name in getattr(field, "_shared_members", ()):
+                if model_key in (key, get_target_key(state, key, field)):
+                    raise ValueError(
+                        f"Cannot rename {name!r} while it's in the shared_members of "
+                        f"{key[0]}.{model.name}.{label}. Remove it from there in an "
+                        "earlier migration, and put the new name back in a later one."
+                    )
+
+
 class MemberRename:
     """
     Make one of these before a field is renamed in state, and finish() it
@@ -117,6 +131,7 @@ class MemberRename:
     def __init__(
         self, state: ProjectState, model_key: ModelKey, old_name: str, new_name: str
     ) -> None:
+        check_not_shared(state, model_key, old_name)
         self.state = state
         self.attnames = {}
         for key, model in state.models.items():

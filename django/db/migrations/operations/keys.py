@@ -1,23 +1,28 @@
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from django.db.backends.base.key_changes.checks import check_plan
-from django.db.migrations.keys.plans import get_plan
+from django.db.backends.base.key_changes.generic_references import GenericReferences
+from django.db.backends.base.key_changes.preflight import raise_for
+from django.db.migrations.keys.execution import carry_out, get_plan, needs_preflight
 from django.db.migrations.keys.state import with_members
 from django.db.migrations.operations.base import Operation, OperationCategory
 from django.db.models import AutoField
 from django.db.models.fields.composite import CompositeField
 
 if TYPE_CHECKING:
+    from django.db.backends.base.key_changes.plan import Plan
+    from django.db.backends.base.key_changes.preflight import Preflight
     from django.db.backends.base.schema import BaseDatabaseSchemaEditor
     from django.db.migrations.state import ProjectState
     from django.db.models import Field
 
+
 RELATION_OPTIONS = {"enclosed_fields", "to_field"}
 
 
-def replace_options(field: Field, **options: Any) -> Any:
+def replace_options(field: Field, **options: object) -> Field:
     _, _, args, kwargs = field.deconstruct()
     return type(field)(*args, **{**kwargs, **options})
 
@@ -33,7 +38,7 @@ class AlterPrimaryKey(Operation):
     """
 
     category = OperationCategory.ALTERATION
-    checks_data = True
+    resumable = True
     # What makemigrations has to say about it.
     warnings: tuple[str, ...] = ()
 
@@ -45,6 +50,8 @@ class AlterPrimaryKey(Operation):
         other_fields: dict[str, Field] | None = None,
         relations: dict[str, dict[str, Any]] | None = None,
         referring_fields: dict[str, Field] | None = None,
+        generic_references: Sequence[tuple[str, str, str]] = (),
+        fire_triggers: bool = False,
     ) -> None:
         if not field.primary_key:
             raise ValueError(f"{model_name}.{name} must have primary_key=True.")
@@ -59,6 +66,11 @@ class AlterPrimaryKey(Operation):
                 "referring_fields must map 'app_label.model_name.field_name' to a "
                 "field or None."
             )
+        if any(isinstance(item, str) or len(item) != 3 for item in generic_references):
+            raise ValueError(
+                "generic_references must hold tuples of 'app_label.model_name' and the "
+                "names of its content type and object ID fields."
+            )
         self.model_name = model_name
         self.model_name_lower = model_name.lower()
         self.name = name
@@ -66,10 +78,18 @@ class AlterPrimaryKey(Operation):
         self.other_fields = other_fields or {}
         self.relations = relations or {}
         self.referring_fields = referring_fields or {}
+        self.generic_references = generic_references
+        self.fire_triggers = fire_triggers
 
     def deconstruct(self) -> tuple[str, list[Any], dict[str, Any]]:
         kwargs = {"model_name": self.model_name, "name": self.name, "field": self.field}
-        for name in ("other_fields", "relations", "referring_fields"):
+        for name in (
+            "other_fields",
+            "relations",
+            "referring_fields",
+            "generic_references",
+            "fire_triggers",
+        ):
             if value := getattr(self, name):
                 kwargs[name] = value
         return self.__class__.__name__, [], kwargs
@@ -119,15 +139,42 @@ class AlterPrimaryKey(Operation):
         state._relations = None
         state.reload_models(changed, delay=False)
 
-    def check_data(
+    def can_fold_into_creation(self) -> bool:
+        """Whether it does nothing that CreateModel can't do for it."""
+        return not self.relations
+
+    def is_managed(
+        self,
+        app_label: str,
+        schema_editor: BaseDatabaseSchemaEditor,
+        state: ProjectState,
+    ) -> bool:
+        # Routers decide for each table: a referrer may be in another database.
+        model = state.apps.get_model(app_label, self.model_name)
+        return bool(model._meta.can_migrate(schema_editor.connection))
+
+    def get_preflight(
         self,
         app_label: str,
         schema_editor: BaseDatabaseSchemaEditor,
         from_state: ProjectState,
         to_state: ProjectState,
-    ) -> None:
-        plan = get_plan(self, schema_editor, from_state, to_state)
-        check_plan(plan, skip_unknown=True)
+        backwards: bool = False,
+        present: Plan | None = None,
+    ) -> Preflight | None:
+        if not self.is_managed(app_label, schema_editor, to_state):
+            return None
+        plan = get_plan(schema_editor, from_state, to_state)
+
+        def check_generic_references(present: Plan) -> Iterable[str]:
+            labels = [table.new._meta.label for table in plan.changed]
+            return GenericReferences(
+                present, self.generic_references, labels
+            ).get_obstacles()
+
+        return schema_editor.key_preflight_class(
+            schema_editor, plan, present, self.fire_triggers, [check_generic_references]
+        )
 
     def database_forwards(
         self,
@@ -136,11 +183,12 @@ class AlterPrimaryKey(Operation):
         from_state: ProjectState,
         to_state: ProjectState,
     ) -> None:
-        model = to_state.apps.get_model(app_label, self.model_name)
-        if self.allow_migrate_model(schema_editor.connection.alias, model):
-            schema_editor.alter_keys(
-                get_plan(self, schema_editor, from_state, to_state)
-            )
+        preflight = self.get_preflight(app_label, schema_editor, from_state, to_state)
+        if preflight is None:
+            return
+        if needs_preflight(schema_editor):
+            raise_for(preflight.get_obstacles())
+        carry_out(schema_editor, preflight.plan, self.generic_references)
 
     def database_backwards(
         self,

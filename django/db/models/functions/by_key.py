@@ -4,11 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from django.db.models.expressions import Expression, F
-from django.db.models.fields.composites.key_lists import (
-    can_be_stored,
-    get_value_fields,
-    prepare_member,
-)
+from django.db.models.fields.composites.key_lists import get_value_fields, prepare_keys
 
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
@@ -58,13 +54,14 @@ class ValueByKey(Expression):
     ) -> tuple[str, Sequence[object]]:
         fields = get_value_fields(self.key)
         match = " AND ".join(f"{compiler.compile(col)[0]} = %s" for col in self.key)
-        cases, params = [], []
-        for key, value in zip(self.keys, self.values):
-            members = [prepare_member(m, f, connection) for m, f in zip(key, fields)]
-            if not all(
-                can_be_stored(m, f, connection) for m, f in zip(members, fields)
-            ):
-                continue
+        cases: list[str] = []
+        params: list[Any] = []
+        rows, values = prepare_keys(self.keys, fields, connection), self.values
+        if len(rows) < len(values):
+            # Leave out the values of the keys that no row can have.
+            pairs = zip(self.keys, values)
+            values = [v for key, v in pairs if prepare_keys([key], fields, connection)]
+        for members, value in zip(rows, values, strict=True):
             value = self.output_field.get_db_prep_save(value, connection=connection)
             # Not every driver can tell the type of a NULL parameter.
             cases.append(f"WHEN {match} THEN {'NULL' if value is None else '%s'}")

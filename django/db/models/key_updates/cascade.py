@@ -7,9 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from django.db import IntegrityError, connections, router
 from django.db.models.deletion import (
     CASCADE,
     DB_CASCADE,
+    DO_NOTHING,
     PROTECT,
     SET_NULL,
     ProtectedError,
@@ -41,13 +43,38 @@ def get_generic_relations(model: type[Model]) -> Iterator[Any]:
                     yield field
 
 
+def get_targets(
+    model: type[Model], values: Mapping[Field, Any], seen: set[type[Model]]
+) -> Iterator[Move]:
+    """
+    Yield the rows that a row with these values refers to, each after those
+    that its own key refers to.
+    """
+    for relation in filter(get_rule, model._meta.fields):
+        key = {target: values.get(member) for member, target in relation.related_fields}
+        target = relation.foreign_related_fields[0].model
+        if relation.db_constraint and target not in seen:
+            if not any(
+                v is None or hasattr(v, "resolve_expression") for v in key.values()
+            ):
+                yield from get_targets(target, key, {*seen, target})
+                yield Move(target, {}, key)
+
+
 class Cascade:
     """
     The moves that some others lead to. This only reads from the database.
     """
 
-    def __init__(self, origins: Sequence[Move], using: str) -> None:
+    def __init__(
+        self, instance: Model, origins: Sequence[Move], using: str, lock: bool
+    ) -> None:
+        self.instance = instance
         self.origins = origins
+        self.lock = lock and connections[using].features.has_select_for_update
+        self.locked = list(origins)
+        # The models whose references no constraint watches over.
+        self.unconstrained: set[type[Model]] = set()
         self.using = using
         # By model, with the tables in the order in which they're reached.
         self.moves: dict[Any, list[Move]] = defaultdict(list)
@@ -90,15 +117,49 @@ class Cascade:
         # moves.
         for model, moves in followed.items():
             for field in get_generic_relations(model):
-                for move in field._get_key_moves(moves, self.using):
-                    self.database_can_cascade = False
-                    self.add(move)
+                self.lock_targets()
+                for move in field._get_key_moves(moves, self.using, self.lock):
+                    if self.is_in_reach(move):
+                        self.database_can_cascade = False
+                        self.add(move)
+
+    def lock_targets(self) -> None:
+        """Keep rows from joining those that are about to be read."""
+        for moves in self.moves.values() if self.lock else ():
+            for move in moves:
+                if move not in self.locked and any(get_referrers(move)):
+                    self.locked.append(move)
+                    move.read(move.model._meta.pk_fields[:1], self.using, lock=True)
+
+    def is_in_reach(self, move: Move) -> bool:
+        """
+        Without a constraint, a router may keep references in another database.
+        One transaction can't change both, so they mustn't exist.
+        """
+        alias = router.db_for_write(move.model, instance=self.instance)
+        if alias == self.using or router.allow_migrate_model(self.using, move.model):
+            self.unconstrained.add(move.model)
+            return True
+        if move.get_queryset(alias).exists():
+            raise IntegrityError(
+                f"Cannot change the key of this {self.origins[0].model.__name__!r}: "
+                f"rows of {move.model.__name__!r} in the database {alias!r} refer to "
+                "it. Give their relation on_update=DO_NOTHING, and update them "
+                "yourself."
+            )
+        return False
 
     def follow(self, relation: ForeignKey, target: Move) -> None:
         if (move := self.get_follower(relation, target)) is None:
             return
-        self.followers[relation].append(move)
         rule = get_rule(relation)
+        if (
+            not relation.db_constraint
+            and rule is not DO_NOTHING
+            and not self.is_in_reach(move)
+        ):
+            return
+        self.followers[relation].append(move)
         if rule is SET_NULL:
             cleared = dict.fromkeys(relation._clearable_fields, Change(None, None))
             move = replace(move, changes=cleared)
@@ -124,7 +185,8 @@ class Cascade:
                 listed_rows=target.listed_rows,
             ).requiring(members.values())
         # The relation's columns don't tell whether its target moves.
-        rows = target.read(members, self.using)
+        self.lock_targets()
+        rows = target.read(members, self.using, self.lock)
         move = replace(move, listed_fields=tuple(members.values()))
         for known in self.followers[relation]:
             if replace(known, listed_rows=frozenset()) == move:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -55,10 +55,10 @@ class Move:
     def tested_fields(self) -> set[Any]:
         return {*self.equal, *self.not_null, *self.listed_fields}
 
-    def get_col(self, field: Field) -> Any:
+    def get_col(self, field: Field) -> Col:
         return field.get_col(self.model._meta.db_table)
 
-    def get_condition(self) -> Any:
+    def get_condition(self) -> Q:
         lookups = [Exact(self.get_col(f), value) for f, value in self.equal.items()]
         lookups += [IsNull(self.get_col(f), False) for f in sorted(self.not_null)]
         if fields := self.listed_fields:
@@ -66,16 +66,21 @@ class Move:
             lookups.append(TupleIn(cols, list(self.listed_rows)))
         return Q(*lookups)
 
-    def get_queryset(self, using: str) -> Any:
+    def get_queryset(self, using: str) -> QuerySet:
         # Not through a manager, which may leave rows out.
         rows = QuerySet(self.model, using=using)
         return rows.filter(self.get_condition()).order_by()
 
-    def read(self, fields: Any, using: str) -> set[tuple[Any, ...]]:
+    def read(
+        self, fields: Iterable[Field], using: str, lock: bool = False
+    ) -> set[tuple[Any, ...]]:
         """
         Return what the fields hold in the rows, leaving out partial keys.
         """
         rows = self.get_queryset(using).values_list(*(f.attname for f in fields))
+        if lock:
+            # This also sees rows that are newer than MySQL's snapshot.
+            rows = rows.select_for_update()
         return {row for row in rows if None not in row}
 
     def matches(self, row: Mapping[Any, Any]) -> bool:

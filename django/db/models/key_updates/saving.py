@@ -14,7 +14,7 @@ from django.db.models.fields.foreign_keys.shared_members import (
     is_same,
 )
 from django.db.models.key_updates import stored
-from django.db.models.key_updates.cascade import Cascade
+from django.db.models.key_updates.cascade import Cascade, get_targets
 from django.db.models.key_updates.moves import Change, Move
 from django.db.models.query import QuerySet
 
@@ -106,7 +106,12 @@ class KeyUpdate:
             if local := {f: c for f, c in changes.items() if f.model is model}:
                 key = {field: row[field] for field in model._meta.pk_fields}
                 origins.append(Move(model, local, key))
-        return Cascade(origins, self.using)
+        return Cascade(self.instance, origins, self.using, lock)
+
+    def get_targets(self) -> list[Move]:
+        values, tables = self.get_values_under_old_key(), self.opts.key_columns.tables
+        found = list(get_targets(self.opts.model, values, set(tables)))
+        return [move for index, move in enumerate(found) if move not in found[:index]]
 
     def get_values_under_old_key(self) -> dict[Any, Any]:
         loaded = vars(self.instance)
@@ -167,8 +172,12 @@ class KeyUpdate:
         cached, stored_key = {**state.fields_cache}, state.stored_key
         try:
             with transaction.atomic(using=self.using):
+                updater = connections[self.using].ops.get_key_updater()
+                if self.new_key:
+                    # A change of their keys locks them before this row, too.
+                    updater.share_locks(self.get_targets())
                 if (cascade := self.plan(lock=True)).origins:
-                    updater = connections[self.using].ops.get_key_updater()
+                    updater.require_all_rows(cascade.unconstrained)
                     updater.update(cascade.get_updates())
                     self.update_instance(cascade)
                     stored.remember(instance)

@@ -1,17 +1,22 @@
+"""The statements that turn a plan's old tables into its new ones."""
+
 from __future__ import annotations
 
 import copy
+import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING
 
 from django.core.management.color import no_style
 from django.db.backends.base.composite_relations import (
     CompositeForeignKeyStatement,
     get_constraint_columns,
 )
-from django.db.backends.base.key_changes.checks import check_plan
-from django.db.backends.base.key_changes.existing import ExistingNames, get_stored_type
+from django.db.backends.base.key_changes.catalog import Entry, Kind
+from django.db.backends.base.key_changes.inventory import Inventory, get_name
 from django.db.backends.base.key_changes.joins import Joins
 from django.db.backends.base.key_changes.parts import TableParts, get_rebuilt_relations
 from django.db.backends.base.key_changes.plan import (
@@ -20,18 +25,20 @@ from django.db.backends.base.key_changes.plan import (
     TableChange,
     describe_column,
     get_column_names,
-    get_target,
 )
 from django.db.models import NOT_PROVIDED, AutoField, ConcreteField
 from django.db.models.fields.foreign_keys.member_types import get_unsuited_pairs
+from django.utils.functional import cached_property
 
 if TYPE_CHECKING:
+    from django.db.backends.base.key_changes.catalog import Column, Reference
+    from django.db.backends.base.key_changes.parts import RebuiltRelation
     from django.db.backends.base.schema import BaseDatabaseSchemaEditor
     from django.db.backends.ddl_references import Statement
-    from django.db.models import Field, ForeignKey, Model
+    from django.db.models import BaseConstraint, Field, ForeignKey, Index, Model
 
 
-def get_bare_column(field: Field, **attributes: Any) -> Any:
+def get_bare_column(field: Field, **attributes: object) -> Field:
     """
     Return a copy of field with no key, index or relation, for alter_field().
     """
@@ -48,7 +55,7 @@ def get_bare_column(field: Field, **attributes: Any) -> Any:
     return bare
 
 
-def get_unnumbered(auto_field: Field) -> Any:
+def get_unnumbered(auto_field: Field) -> Field:
     """Return the plain integer field with the same column."""
     field = ConcreteField.create_auxiliary_copy(auto_field)
     field.db_column = auto_field.column
@@ -68,62 +75,109 @@ class KeyChanger:
         self.editor = editor
         self.connection = editor.connection
         self.plan = plan
+        self.catalog = plan.catalog
+        # For sqlmigrate, the database needn't be in the plan's old state.
+        self.is_preview = editor.collect_sql
+        self.inventories: dict[TableChange, Inventory] = {}
+        # The old relations whose constraints were yet to be created.
+        self.cancelled: list[ForeignKey] = []
+        self.dropped_foreign_keys: set[tuple[TableChange, str]] = set()
+
+    @cached_property
+    def parts(self) -> dict[str, TableParts]:
+        return {t.table: TableParts(self.editor, t) for t in self.plan.changed}
+
+    @cached_property
+    def relations(self) -> list[RebuiltRelation]:
+        needs_indexes = self.foreign_keys_need_indexes
+        return list(get_rebuilt_relations(self.plan, self.parts, needs_indexes))
+
+    @cached_property
+    def stale_relations(self) -> list[tuple[TableChange, ForeignKey]]:
+        return [(t, old) for t, old, _ in self.relations if self.has_foreign_key(old)]
+
+    def get_inventory(self, table: TableChange) -> Inventory:
+        if table not in self.inventories:
+            self.inventories[table] = Inventory(self.editor, self.catalog, table.old)
+        return self.inventories[table]
 
     def run(self, defer_foreign_keys: bool = False) -> None:
-        plan = self.plan
-        if not plan.changed:
-            return
-        # An unknown source is an error, which must come before any change too.
-        for table in plan.changed:
-            table.check_names()
-            table.sources
-        if not self.editor.collect_sql:
-            check_plan(plan)
-        self.alter_keys(plan, defer_foreign_keys)
+        self.plan.check()
+        if self.plan.changed:
+            self.editor.journal.run_script(self.prepare)
+            self.editor.journal.run_script(partial(self.alter_keys, defer_foreign_keys))
 
-    def alter_keys(self, plan: Plan, defer_foreign_keys: bool) -> None:
+    def prepare(self) -> None:
         self.run_pending_checks()
-        parts = {table.table: TableParts(self.editor, table) for table in plan.changed}
-        relations = list(
-            get_rebuilt_relations(plan, parts, self.foreign_keys_need_indexes)
-        )
-        stale = [(t, old) for t, old, _ in relations if self.has_foreign_key(old)]
-        created = [
-            (table, old)
-            for table, old in stale
-            if not self.editor._cancel_deferred(self.foreign_key_sql(table.old, old))
+        self.cancelled = [
+            old
+            for table, old in self.stale_relations
+            if self.editor._cancel_deferred(self.foreign_key_sql(table.old, old))
         ]
         self.run_deferred_indexes()
-        tables = {*plan.changed, *(table for table, _ in stale)}
-        names = {table: ExistingNames(self.editor, table.old) for table in tables}
 
-        for table, relation in created:
-            self.drop_foreign_key(table.old, relation, names[table])
-        # Indexes would slow the filling down, but it needs the unique ones.
-        for table in plan.changed:
-            self.drop_stale_parts(parts[table.table], names[table], unique=False)
-        get_column = self.add_new_columns(plan.changed)
-        for table in plan.changed:
-            self.fill_new_columns(table, get_column)
-        self.run_pending_checks()
-        for table in plan.changed:
-            old_relations = [old for owner, old in stale if owner is table]
-            self.reshape_table(
-                parts[table.table], old_relations, get_column, names[table]
-            )
+    def alter_keys(self, defer_foreign_keys: bool) -> None:
+        tables = self.plan.changed
+        # The database is read before any of it changes.
+        for table in (*tables, *(table for table, _ in self.stale_relations)):
+            self.get_inventory(table)
+        with self.keeping_unknown_referrers():
+            for table, relation in self.stale_relations:
+                if relation not in self.cancelled:
+                    self.drop_foreign_key(table, relation)
+            # Indexes would slow the filling down, but it needs the unique
+            # ones.
+            for table in tables:
+                self.drop_stale_parts(table, unique=False)
+                self.drop_generated_columns(table)
+            get_column = self.add_new_columns(tables)
+            with self.hooks_disabled([table for table in tables if table.filled]):
+                for table in tables:
+                    self.fill_new_columns(table, get_column)
+                self.run_pending_checks()
+            for table in tables:
+                self.reshape_table(table, get_column)
+        self.add_foreign_keys(defer_foreign_keys)
 
+    def add_foreign_keys(self, defer: bool) -> None:
         foreign_keys = defaultdict(list)
-        for table, _, relation in relations:
+        for table, _, relation in self.relations:
             if self.has_foreign_key(relation) and not self.awaits_type(relation):
                 statement = self.foreign_key_sql(table.new, relation)
                 # A later operation may have to give an enclosed member its
                 # type.
-                if defer_foreign_keys and isinstance(statement, CompositeForeignKeyStatement):
+                if defer and isinstance(statement, CompositeForeignKeyStatement):
                     self.editor.deferred_sql.append(statement)
                 else:
                     foreign_keys[table].append(statement)
         for table, statements in foreign_keys.items():
             self.execute_together(table, statements)
+
+    def get_unknown_referrers(self, table: TableChange) -> list[Reference]:
+        return self.get_inventory(table).get_unknown_referrers(self.plan.old_models)
+
+    def get_dropped_keys(self, table: TableChange) -> list[Entry]:
+        """Return the indexes and constraints that the table has, and loses."""
+        inventory = self.get_inventory(table)
+        stale = (
+            str(sql)
+            for part in self.parts[table.table].stale
+            for sql in part.statements
+        )
+        entries = [*map(inventory.claims.get, stale)]
+        if table.is_key_changed:
+            entries.append(inventory.primary_key)
+        return list(filter(None, entries))
+
+    @contextmanager
+    def keeping_unknown_referrers(self) -> Iterator[None]:
+        """Let foreign keys that no model has outlast the keys they rest on."""
+        yield
+
+    @contextmanager
+    def hooks_disabled(self, tables: Sequence[TableChange]) -> Iterator[None]:
+        """Keep updates from firing triggers, where that can be done."""
+        yield
 
     def run_pending_checks(self) -> None:
         """Run the deferred constraint checks that would block ALTER TABLE."""
@@ -168,33 +222,62 @@ class KeyChanger:
         reverse. The operation that gives it, perhaps in another app, then
         makes the constraint.
         """
-        return any(
-            # A model may only approximate a legacy table.
-            self.editor.collect_sql
-            or get_stored_type(self.connection, member)
-            != get_stored_type(self.connection, target)
-            for member, target in get_unsuited_pairs(relation, self.connection)
+        # A model may only approximate a legacy table.
+        pairs = (
+            map(self.get_lasting_type, p)
+            for p in get_unsuited_pairs(relation, self.connection)
+        )
+        return any(self.is_preview or not a or a != b for a, b in pairs)
+
+    def get_lasting_column(self, field: Field) -> Column | None:
+        """Return the column that a field has now, if that keeps its type."""
+        table = self.plan.get_table(field.model)
+        if field.model is table.old:
+            old = field
+        elif field in table.kept and field not in table.retyped:
+            old = table.kept[field]
+        else:
+            return None
+        return self.get_inventory(table).columns.get(self.catalog.fold(old.column))
+
+    def get_lasting_type(self, field: Field) -> tuple[str, str | None] | None:
+        column = self.get_lasting_column(field)
+        return column and (re.sub(r"\(\d+\)", "", column.type), column.collation)
+
+    def foreign_key_sql(self, model: type[Model], relation: ForeignKey) -> Statement:
+        return self.editor._create_fk_sql(
+            model, relation, "_fk_%(to_table)s_%(to_column)s"
         )
 
-    def foreign_key_sql(self, model: type[Model], relation: ForeignKey) -> Any:
-        return self.editor._create_fk_sql(model, relation, "_fk_%(to_table)s_%(to_column)s")
-
-    def drop_foreign_key(
-        self, model: type[Model], relation: ForeignKey, names: ExistingNames
-    ) -> None:
-        columns = get_constraint_columns(relation)[0]
-        found = names.get_foreign_keys(columns, get_target(relation)._meta.db_table)
+    def drop_foreign_key(self, table: TableChange, relation: ForeignKey) -> None:
+        inventory = self.get_inventory(table)
+        names = [found.name for found in inventory.get_foreign_keys(relation)]
         # sqlmigrate mustn't expect a constraint that was left out.
-        if self.editor.collect_sql and not found and self.awaits_type(relation):
-            return
-        for name in names.or_expected(found, [self.foreign_key_sql(model, relation)]):
-            self.editor.execute(self.editor._delete_fk_sql(model, name))
-            if name in names.constraints:
-                names.constraints[name]["foreign_key"] = None
+        if self.is_preview and not names and not self.awaits_type(relation):
+            names = [get_name(self.foreign_key_sql(table.old, relation))]
+        for name in names:
+            # Several relations may have the same columns and the same target.
+            if (table, name) not in self.dropped_foreign_keys:
+                self.dropped_foreign_keys.add((table, name))
+                self.editor.execute(self.delete_foreign_key_sql(table, name), None)
 
-    def add_new_columns(
-        self, tables: Sequence[TableChange]
-    ) -> Callable[[Source], str]:
+    def delete_foreign_key_sql(self, table: TableChange, name: str) -> Statement:
+        return self.editor._delete_fk_sql(table.old, name)
+
+    def drop_generated_columns(self, table: TableChange) -> None:
+        for old in table.regenerated.values():
+            self.editor.execute(self.delete_column_sql(table, old.column), None)
+
+    def delete_column_sql(self, table: TableChange, column: str) -> str:
+        quote_name = self.editor.quote_name
+        names = {"table": quote_name(table.table), "column": quote_name(column)}
+        return str(self.editor.sql_delete_column % names)
+
+    def make_column(self, field: Field, **attributes: object) -> Field:
+        """Return a new field as add_field() or alter_field() should get it."""
+        return get_bare_column(field, **attributes)
+
+    def add_new_columns(self, tables: Sequence[TableChange]) -> Callable[[Source], str]:
         """
         Add the columns to fill. Return what tells a source's column from then
         on.
@@ -210,7 +293,10 @@ class KeyChanger:
                     )
             new_columns = get_column_names(table.filled)
             for field in table.dropped:
-                if field.column in new_columns:
+                if (
+                    field.column in new_columns
+                    and field not in table.regenerated.values()
+                ):
                     moved[field] = self.editor._create_index_name("old", [field.column])
                     self.editor._rename_column(table.table, field, moved[field])
             for new, old in table.kept.items():
@@ -221,7 +307,7 @@ class KeyChanger:
                 if source.numbers_rows:
                     self.add_numbered_column(table, field)
                 else:
-                    empty = get_bare_column(field, null=True, default=NOT_PROVIDED)
+                    empty = self.make_column(field, null=True, default=NOT_PROVIDED)
                     self.editor.add_field(table.new, empty)
 
         def get_column(source: Source) -> str:
@@ -238,18 +324,24 @@ class KeyChanger:
     def fill_new_columns(
         self, table: TableChange, get_column: Callable[[Source], str]
     ) -> None:
-        by_relation: dict[Any, dict[Any, Source]] = defaultdict(dict)
+        by_relation: dict[object, dict[Field, Source]] = defaultdict(dict)
         for field, source in table.filled.items():
-            if not source.numbers_rows:
+            # With its target in another database, the table has no references.
+            if not source.numbers_rows and self.plan.can_reach(source):
                 by_relation[source.path[:1]][field] = source
         for sources in by_relation.values():
-            joins = Joins(self.connection, table.table, get_column)
+            joins = Joins(table, get_column)
             values = {
                 self.editor.quote_name(field.column): self.converted_sql(
                     joins.column(source), source.field, field
                 )
                 for field, source in sources.items()
             }
+            for name, column in self.get_inventory(table).columns.items():
+                # Unless it's assigned, MySQL would set it to the time.
+                if column.is_touched:
+                    quoted = self.editor.quote_name(name)
+                    values[quoted] = f"{joins.table}.{quoted}"
             self.editor.execute(self.fill_sql(joins, values), None)
 
     def fill_sql(self, joins: Joins, values: dict[str, str]) -> str:
@@ -276,63 +368,88 @@ class KeyChanger:
         return column
 
     def reshape_table(
-        self,
-        parts: TableParts,
-        old_relations: Sequence[ForeignKey],
-        get_column: Callable[[Source], str],
-        names: ExistingNames,
+        self, table: TableChange, get_column: Callable[[Source], str]
     ) -> None:
-        self.drop_stale_parts(parts, names, unique=True)
-        if self.foreign_keys_need_indexes:
-            self.drop_implicit_indexes(parts, old_relations, names)
-        self.swap_columns_and_key(parts.table, get_column, names)
-        self.alter_kept_columns(parts.table)
-        for part in parts.fresh:
+        self.drop_stale_parts(table, unique=True)
+        self.drop_leftover_indexes(table)
+        self.swap_columns_and_key(table, get_column)
+        self.alter_kept_columns(table)
+        for field in table.regenerated:
+            self.editor.add_field(table.new, get_bare_column(field))
+        for part in self.parts[table.table].fresh:
             for statement in part.statements:
                 self.editor.execute(statement, None)
 
-    def drop_stale_parts(
-        self, parts: TableParts, names: ExistingNames, unique: bool
-    ) -> None:
-        model = parts.table.old
-        for part in (part for part in parts.stale if part.unique == unique):
-            if part.declaration:
-                self.editor.execute(part.declaration.remove_sql(model, self.editor), None)
+    def drop_stale_parts(self, table: TableChange, unique: bool) -> None:
+        claims = self.get_inventory(table).claims
+        generated = get_column_names(table.regenerated.values())
+        for part in self.parts[table.table].stale:
+            if (part.unique and not {*part.columns} & {*generated}) != unique:
                 continue
-            delete = self.editor._delete_unique_sql if part.unique else self.editor._delete_index_sql
-            found = names.take_indexes(part.columns, part.unique)
-            for name in names.or_expected(found, part.statements):
-                self.editor.execute(delete(model, name), None)
+            for statement in part.statements:
+                entry = claims.get(str(statement))
+                if not entry and (self.is_preview or part.declaration):
+                    is_unique = part.unique and "UNIQUE" in statement.template
+                    entry = Entry(
+                        Kind.UNIQUE if is_unique else Kind.INDEX, get_name(statement)
+                    )
+                if entry:
+                    self.editor.execute(
+                        self.delete_sql(table, entry, part.declaration), None
+                    )
 
-    def drop_implicit_indexes(
-        self, parts: TableParts, relations: Sequence[ForeignKey], names: ExistingNames
-    ) -> None:
-        """Drop the indexes that dropped foreign keys leave behind."""
-        wanted = [p.columns for p in parts.lasting if not (p.unique or p.declaration)]
-        for relation in relations:
-            if (columns := get_constraint_columns(relation)[0]) not in wanted:
-                for name in names.take_indexes(columns, unique=False):
-                    self.editor.execute(self.editor._delete_index_sql(parts.table.old, name), None)
-
-    def swap_columns_and_key(
+    def delete_sql(
         self,
         table: TableChange,
-        get_column: Callable[[Source], str],
-        names: ExistingNames,
+        entry: Entry,
+        declaration: Index | BaseConstraint | None = None,
+    ) -> Statement | str:
+        if declaration:
+            return declaration.remove_sql(table.old, self.editor)
+        if entry.kind == Kind.UNIQUE:
+            return self.editor._delete_unique_sql(table.old, entry.name)
+        return self.editor._delete_index_sql(table.old, entry.name)
+
+    def drop_leftover_indexes(self, table: TableChange) -> None:
+        """Drop the indexes that dropped foreign keys and columns had."""
+        inventory = self.get_inventory(table)
+        lasting = self.parts[table.table].lasting
+        wanted = [p.columns for p in lasting if not (p.unique or p.declaration)]
+        entries = []
+        for owner, relation in (
+            self.stale_relations if self.foreign_keys_need_indexes else ()
+        ):
+            columns = get_constraint_columns(relation)[0]
+            if owner is table and columns not in wanted:
+                entries += inventory.take_implicit_indexes(columns)
+        # An auto column needs its index to the last.
+        dropped = [f for f in table.dropped if f is not table.old._meta.auto_field]
+        columns = self.catalog.fold_all(get_column_names(dropped))
+        entries += [
+            entry
+            for entry in inventory.hand_made
+            if inventory.is_lookalike(entry) and entry.uses.intersection(columns)
+        ]
+        for entry in entries:
+            self.editor.execute(self.delete_sql(table, entry), None)
+
+    def swap_columns_and_key(
+        self, table: TableChange, get_column: Callable[[Source], str]
     ) -> None:
-        quoted_table = self.editor.quote_name(table.table)
         statements = []
-        old_name = names.get_primary_key()
-        name = old_name or self.default_primary_key_name(table)
-        if table.is_key_changed and (old_name or self.editor.collect_sql):
+        old_key = self.get_inventory(table).primary_key
+        name = old_key.name if old_key else self.default_primary_key_name(table)
+        if table.is_key_changed and (old_key or self.is_preview):
             statements.append(
-                self.editor._delete_constraint_sql(self.editor.sql_delete_pk, table.old, name)
+                self.editor._delete_constraint_sql(
+                    self.editor.sql_delete_pk, table.old, name
+                )
             )
         for field in table.dropped:
-            column = self.editor.quote_name(get_column(Source((), field)))
-            statements.append(
-                self.editor.sql_delete_column % {"table": quoted_table, "column": column}
-            )
+            if field not in table.regenerated.values():
+                statements.append(
+                    self.delete_column_sql(table, get_column(Source((), field)))
+                )
         for field, source in table.filled.items():
             if not field.null and not source.numbers_rows:
                 if change := self.not_null_sql(table.new, field):
@@ -340,7 +457,7 @@ class KeyChanger:
         if table.is_key_changed:
             columns = get_column_names(table.new._meta.pk_fields)
             statements.append(self.add_primary_key_sql(table, name, columns))
-        statements += self.auto_member_index_changes(table, names)
+        statements += self.auto_member_index_changes(table)
         self.execute_together(table, statements)
 
     def default_primary_key_name(self, table: TableChange) -> str:
@@ -359,19 +476,17 @@ class KeyChanger:
         change = self.editor._alter_column_null_sql(model, field, field)
         return str(change[0]) if change else None
 
-    def auto_member_index_changes(
-        self, table: TableChange, names: ExistingNames
-    ) -> list[str]:
+    def auto_member_index_changes(self, table: TableChange) -> list[str]:
         return []
 
     def alter_kept_columns(self, table: TableChange) -> None:
-        for new, old in table.kept.items():
+        for new, old in table.altered.items():
             was_auto, is_auto = (isinstance(f, AutoField) for f in (old, new))
             if was_auto and not is_auto:
                 before = get_bare_column(get_unnumbered(old), column=new.column)
             else:
                 before = get_bare_column(old, column=new.column)
-            after = get_bare_column(new)
+            after = self.make_column(new)
             descriptions = [
                 describe_column(f, self.connection) for f in (before, after)
             ]

@@ -1,15 +1,15 @@
+"""The rows that would make a key change fail, or lose a reference."""
+
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
-from django.db import IntegrityError
 from django.db.backends.base.key_changes.joins import Joins
 from django.db.backends.base.key_changes.plan import (
-    Plan,
+    AbsentTable,
     Source,
     TableChange,
     UnknownSource,
@@ -17,8 +17,7 @@ from django.db.backends.base.key_changes.plan import (
     get_relations,
     get_target,
 )
-from django.db.models import CharField, ForeignKey, TextField
-from django.db.models.fields.foreign_keys.checks import get_unique_keys
+from django.db.models import CharField, CheckConstraint, ForeignKey, TextField
 from django.db.models.fields.foreign_keys.member_types import (
     can_hold,
     describe_type,
@@ -29,56 +28,8 @@ if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.models import Field
 
+
 SAMPLE_SIZE = 5
-
-
-def check_plan(plan: Plan, skip_unknown: bool = False) -> None:
-    """
-    Raise IntegrityError if the data doesn't allow the change. With
-    skip_unknown, leave out what depends on columns that don't exist yet.
-    """
-    problems: list[str] = []
-    skipping = suppress(UnknownSource) if skip_unknown else suppress()
-    for table in plan.allowed:
-        with skipping:
-            for check in TableChecks(table).get_checks():
-                with skipping:
-                    problems += check()
-    if not skip_unknown:
-        problems += check_unknown_referrers(plan)
-    if problems:
-        raise IntegrityError(
-            "Cannot change the key. Correct these rows, then migrate again:\n"
-            + "\n".join(f"  {problem}" for problem in problems)
-        )
-
-
-def check_unknown_referrers(plan: Plan) -> Iterator[str]:
-    """Find the foreign keys of tables that the migration can't carry along."""
-    introspection = plan.connection.introspection
-    convert = introspection.identifier_converter
-    lost_keys = set()
-    for table in plan.changed:
-        key = table.old._meta.pk_fields
-        remaining = [
-            *get_unique_keys(table.new._meta),
-            *([field] for field in table.kept if field.unique),
-        ]
-        if not any({*map(table.kept.get, k)} == set(key) for k in remaining):
-            columns = frozenset(map(convert, get_column_names(key)))
-            lost_keys.add((convert(table.table), columns))
-    if not lost_keys:
-        return
-    known = {convert(table.table) for table in plan.allowed}
-    with plan.connection.cursor() as cursor:
-        for name in sorted(set(introspection.table_names(cursor)) - known):
-            for found in introspection.get_foreign_keys(cursor, name):
-                if (found.to_table, frozenset(found.to_columns)) in lost_keys:
-                    yield (
-                        f"{name}: its foreign key to {found.to_table} can't follow, "
-                        "as no earlier migration manages the table. Drop the "
-                        "constraint, or depend on the migration that creates it."
-                    )
 
 
 def describe_rows(
@@ -103,10 +54,21 @@ class TableChecks:
     def __init__(self, table: TableChange) -> None:
         self.table = table
         self.connection = table.plan.connection
+        # The fields without values, for want of which some checks didn't run.
+        self.unknowns: list[Field] = []
+
+    def get_problems(self) -> list[str]:
+        problems: list[str] = []
+        for check in self.get_checks():
+            try:
+                problems += check()
+            except UnknownSource as error:
+                self.unknowns.append(error.field)
+            except AbsentTable:
+                pass
+        return problems
 
     def get_checks(self) -> Iterator[Callable[[], Iterator[str]]]:
-        if not self.table.is_changed:
-            return
         yield self.check_nulls
         for member in self.table.new._meta.pk_fields:
             yield partial(self.check_length, member)
@@ -115,6 +77,9 @@ class TableChecks:
             yield partial(self.check_orphans, relation)
             for member in relation._column_fields:
                 yield partial(self.check_agreement, relation, member)
+        for constraint in self.table.new._meta.constraints:
+            if isinstance(constraint, CheckConstraint):
+                yield partial(self.check_condition, constraint)
         # A ForeignObject that replaces a foreign key has to lead to the same
         # rows.
         for field in self.table.new._meta.local_fields:
@@ -124,7 +89,7 @@ class TableChecks:
                         yield partial(self.check_agreement, field, member)
 
     def get_joins(self) -> Joins:
-        return Joins(self.connection, self.table.table)
+        return Joins(self.table)
 
     def get_key_sources(self) -> list[Source]:
         return [self.table.get_source(f) for f in self.table.new._meta.pk_fields]
@@ -207,10 +172,21 @@ class TableChecks:
                 return False
         return True
 
+    def can_keep_orphans(self, relation: ForeignKey, old: ForeignKey) -> bool:
+        """Whether they can keep their values, with NULL in the new members."""
+        sources = set(map(self.table.get_source, relation._column_fields))
+        return (
+            relation.null
+            and not relation.db_constraint
+            and all(Source((), field) in sources for field in old._column_fields)
+        )
+
     def check_orphans(self, relation: ForeignKey) -> Iterator[str]:
         old = self.table.get_old_relation(relation)
         needs_join = any(self.table.get_source(f).path for f in relation._column_fields)
         if old is None or not (relation.db_constraint or needs_join):
+            return
+        if self.can_keep_orphans(relation, old):
             return
         if not (needs_join or self.can_compare_sides(old)):
             return
@@ -254,6 +230,33 @@ class TableChecks:
             f"{relation.name} in {get_target(old)._meta.db_table}"
         )
         yield from self.report_rows(problem, joins, where)
+
+    def check_condition(self, constraint: CheckConstraint) -> Iterator[str]:
+        """A comparison of relations may come out otherwise for the new key."""
+        old, new = self.table.old, self.table.new
+        editor = self.connection.schema_editor(collect_sql=True)
+        if constraint not in old._meta.constraints or not constraint.create_sql(
+            new, editor
+        ):
+            return
+        condition = constraint._get_check_sql(new, editor)
+        if condition == constraint._get_check_sql(old, editor):
+            return
+        joins, key = self.get_joins(), old._meta.pk_fields
+        selected = [
+            f"{joins.column(Source((), f))} AS old_{i}" for i, f in enumerate(key)
+        ]
+        for field in new._meta.local_concrete_fields:
+            if (column := joins.quote_name(field.column)) in condition:
+                if (source := self.table.get_source(field)).is_generated:
+                    return
+                selected.append(f"{joins.column(source)} AS {column}")
+        yield from self.report(
+            f"row(s) that would break {constraint.name}, such as {list_columns(key)} =",
+            f"SELECT {', '.join(f'old_{i}' for i in range(len(key)))} "
+            f"FROM (SELECT {', '.join(selected)} {joins.from_clause()}) new_rows "
+            f"WHERE NOT ({condition})",
+        )
 
 
 def list_columns(fields: Sequence[Field]) -> str:

@@ -3,10 +3,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from django.db.backends.base.key_changes.plan import Source, get_target
+from django.db.backends.base.key_changes.plan import AbsentTable, Source, get_target
 
 if TYPE_CHECKING:
-    from django.db.backends.base.base import BaseDatabaseWrapper
+    from django.db.backends.base.key_changes.plan import TableChange
 
 
 class Joins:
@@ -16,13 +16,13 @@ class Joins:
 
     def __init__(
         self,
-        connection: BaseDatabaseWrapper,
-        table: str,
+        change: TableChange,
         get_column: Callable[[Source], str] = lambda source: source.field.column,
     ) -> None:
-        self.quote_name = connection.ops.quote_name
+        self.plan = change.plan
+        self.quote_name = self.plan.connection.ops.quote_name
         self.get_column = get_column
-        self.table = self.quote_name(table)
+        self.table = self.quote_name(change.table)
         self.aliases: dict[tuple[Any, ...], str] = {(): self.table}
         # Each joined table with its alias, and the condition to join it by.
         self.steps: list[tuple[str, str]] = []
@@ -33,6 +33,8 @@ class Joins:
     def alias(self, path: tuple[Any, ...]) -> str:
         if path not in self.aliases:
             start, relation = path[:-1], path[-1]
+            if self.plan.is_absent(get_target(relation)):
+                raise AbsentTable(get_target(relation)._meta.db_table)
             self.alias(start)
             alias = self.aliases[path] = self.quote_name(f"T{len(self.aliases)}")
             condition = " AND ".join(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.backends.base.composite_indexes import get_columns, get_key
 from django.db.backends.base.composite_relations import get_constraint_columns
@@ -19,7 +19,7 @@ from django.db.models.fields.composite import has_columns
 if TYPE_CHECKING:
     from django.db.backends.base.schema import BaseDatabaseSchemaEditor
     from django.db.backends.ddl_references import Statement
-    from django.db.models import Model
+    from django.db.models import BaseConstraint, ForeignKey, Index, Model
 
 
 class Part(NamedTuple):
@@ -31,7 +31,7 @@ class Part(NamedTuple):
     unique: bool
     statements: list[Statement]
     # The object in Meta, if it has a name there.
-    declaration: Any = None
+    declaration: Index | BaseConstraint | None = None
 
     @property
     def sql(self) -> str:
@@ -86,14 +86,18 @@ class TableParts:
             self.gained_keys.append(get_column_names(table.new._meta.pk_fields))
 
 
+class RebuiltRelation(NamedTuple):
+    table: TableChange
+    old: ForeignKey | None
+    new: ForeignKey | None
+
+
 def get_rebuilt_relations(
     plan: Plan, parts: dict[str, TableParts], needs_indexes: bool
-) -> Iterator[tuple[TableChange, Any, Any]]:
+) -> Iterator[RebuiltRelation]:
     """
-    Yield (table, old relation, new relation) for each foreign key that
-    changes, or that rests on a key that does. With needs_indexes, it rests on
-    any index that starts like it, on either side. A relation is None on the
-    side that lacks it.
+    Yield each foreign key that changes, or that rests on a key that does. With
+    needs_indexes, it rests on any index that starts like it, on either side.
     """
 
     def is_supported(keys: list[list[str]], columns: list[str]) -> bool:
@@ -120,6 +124,6 @@ def get_rebuilt_relations(
                     and is_supported(own.lost_keys + own.gained_keys, columns)
                 )
             ):
-                yield table, old, new
+                yield RebuiltRelation(table, old, new)
         for new in relations.values():
-            yield table, None, new
+            yield RebuiltRelation(table, None, new)

@@ -1,9 +1,11 @@
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from django.db import router
 from django.db.models import AutoField, ForeignKey
+from django.db.models.fields.foreign_keys.checks import get_unique_keys
 from django.utils.functional import cached_property
 
 if TYPE_CHECKING:
@@ -15,13 +17,21 @@ if TYPE_CHECKING:
 class UnknownSource(ValueError):
     """Nothing in the old tables gives the values of a new column."""
 
+    def __init__(self, message: str, field: Field) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class AbsentTable(Exception):
+    """A router keeps a table in another database."""
+
 
 class Source(NamedTuple):
     """
     A column's values: those of an old field, at the end of old relations.
     """
 
-    path: tuple[Any, ...]
+    path: tuple[ForeignKey, ...]
     field: Field
     # The field is a new auto field instead, which numbers the rows.
     is_generated: bool = False
@@ -35,11 +45,11 @@ class Source(NamedTuple):
         return not self.path and self.is_generated
 
 
-def get_relations(model: type[Model]) -> list[Any]:
+def get_relations(model: type[Model]) -> list[ForeignKey]:
     return [f for f in model._meta.local_fields if isinstance(f, ForeignKey)]
 
 
-def get_target(relation: ForeignKey) -> Any:
+def get_target(relation: ForeignKey) -> type[Model]:
     return relation.foreign_related_fields[0].model._meta.concrete_model
 
 
@@ -93,8 +103,11 @@ class TableChange:
         self.plan = plan
         self.old = old
         self.new = new
-        self.table = new._meta.db_table
-        self.old_fields = {field.name: field for field in old._meta.local_fields}
+        self.table = old._meta.db_table
+        renames = plan.renamed_fields.get(new._meta.label_lower, {})
+        self.old_fields = {
+            renames.get(f.name, f.name): f for f in old._meta.local_fields
+        }
 
     @cached_property
     def is_changed(self) -> bool:
@@ -102,7 +115,7 @@ class TableChange:
             describe_table(model, self.plan.connection)
             for model in (self.old, self.new)
         )
-        return old != new or bool(self.filled)
+        return old != new or bool(self.filled or self.regenerated)
 
     def get_old_relation(self, relation: ForeignKey) -> Any:
         """Return the relation that led to the same rows before, or None."""
@@ -143,7 +156,9 @@ class TableChange:
             return Source((), old)
         if isinstance(field, AutoField):
             return Source((), field, is_generated=True)
-        raise UnknownSource(f"Cannot find values for {field}. Add the field first.")
+        raise UnknownSource(
+            f"Cannot find values for {field}. Add the field first.", field
+        )
 
     def get_source_by_position(self, relation: ForeignKey, field: Field) -> Source:
         """
@@ -156,7 +171,8 @@ class TableChange:
             raise UnknownSource(
                 f"Cannot alter field {old} into {relation} - they don't create the "
                 "same columns. Add a new field, copy the values, then remove the "
-                "old one."
+                "old one.",
+                relation,
             )
         return Source((), old_fields[relation._column_fields.index(field)])
 
@@ -197,8 +213,14 @@ class TableChange:
         """
         Map each new field whose column stays, perhaps renamed, to its old one.
         """
-        local = {f: s.field for f, s in self.sources.items() if s.is_local}
+        local = {
+            field: source.field
+            for field, source in self.sources.items()
+            if source.is_local and field not in self.regenerated
+        }
         kept = {new: old for new, old in local.items() if new.column == old.column}
+        if not self.plan.renames_columns:
+            return kept
         old_columns = get_column_names(self.old._meta.local_concrete_fields)
         for new, old in local.items():
             if new.column not in old_columns and old not in kept.values():
@@ -207,7 +229,59 @@ class TableChange:
 
     @cached_property
     def filled(self) -> dict[Any, Source]:
-        return {f: source for f, source in self.sources.items() if f not in self.kept}
+        return {
+            field: source
+            for field, source in self.sources.items()
+            if field not in self.kept and field not in self.regenerated
+        }
+
+    @cached_property
+    def regenerated(self) -> dict[Field, Field]:
+        """
+        Map each generated field whose SQL changes, as it does when it names a
+        relation, to its old one. Their columns are made anew.
+        """
+        opts, connection = self.new._meta, self.plan.connection
+        members = {
+            m for f in (opts.pk, *get_relations(self.new)) for m in f._column_fields
+        }
+        return {
+            field: old
+            for field in opts.local_concrete_fields
+            if field.generated
+            and field not in members
+            and (old := self.old_fields.get(field.name))
+            and old.generated
+            and old.generated_sql(connection) != field.generated_sql(connection)
+        }
+
+    @cached_property
+    def altered(self) -> dict[Field, Field]:
+        """The kept fields whose columns change in more than their names."""
+        connection = self.plan.connection
+        return {
+            new: old
+            for new, old in self.kept.items()
+            if isinstance(new, AutoField) != isinstance(old, AutoField)
+            or describe_column(new, connection)[1:]
+            != describe_column(old, connection)[1:]
+        }
+
+    @cached_property
+    def retyped(self) -> dict[Field, Field]:
+        connection = self.plan.connection
+        return {
+            new: old
+            for new, old in self.altered.items()
+            if describe_column(new, connection)[1:3]
+            != describe_column(old, connection)[1:3]
+        }
+
+    def stays_unique(self, old_fields: Iterable[Field]) -> bool:
+        """Whether the new model has a unique key of exactly these columns."""
+        opts = self.new._meta
+        keys = [*get_unique_keys(opts), *([f] for f in self.kept if f.unique)]
+        return any({*map(self.kept.get, key)} == set(old_fields) for key in keys)
 
     @cached_property
     def dropped(self) -> list[Any]:
@@ -238,9 +312,19 @@ class Plan:
         connection: BaseDatabaseWrapper,
         old_apps: Apps,
         new_apps: Apps,
-        is_allowed: Callable[[Any], bool],
+        renamed_fields: Mapping[str, Mapping[str, str]] | None = None,
+        renames_columns: bool = True,
     ) -> None:
+        """
+        renamed_fields maps a model's label to its fields' old and new names.
+        Without renames_columns, a column is copied to its new name instead.
+        """
         self.connection = connection
+        self.catalog = connection.introspection.get_catalog()
+        self.old_apps = old_apps
+        self.new_apps = new_apps
+        self.renamed_fields = renamed_fields or {}
+        self.renames_columns = renames_columns
         old_models = {
             model._meta.label: model
             for model in old_apps.get_models(include_auto_created=True)
@@ -253,8 +337,41 @@ class Plan:
         self.allowed = [
             self.tables[label]
             for label in sorted(self.tables)
-            if is_allowed(self.tables[label].new)
+            if self.is_allowed(self.tables[label].new)
         ]
+
+    def is_allowed(self, model: type[Model]) -> bool:
+        """Whether migrations change the model's table in this database."""
+        return bool(
+            model._meta.can_migrate(self.connection)
+            and router.allow_migrate_model(self.connection.alias, model)
+        )
+
+    @cached_property
+    def old_models(self) -> list[type[Model]]:
+        models = self.old_apps.get_models(include_auto_created=True)
+        return list(filter(self.is_allowed, models))
+
+    def get_table(self, model: type[Model]) -> TableChange:
+        return self.tables[model._meta.concrete_model._meta.label]
+
+    def is_absent(self, model: type[Model]) -> bool:
+        is_routed_here = router.allow_migrate_model(self.connection.alias, model)
+        return not is_routed_here and not self.catalog.locate(model._meta.db_table)
+
+    def can_reach(self, source: Source) -> bool:
+        return not any(self.is_absent(get_target(step)) for step in source.path)
+
+    def check(self) -> None:
+        """Raise ValueError unless each new column's values can be found."""
+        for table in self.changed:
+            table.check_names()
+            table.sources
+
+    def reversed(self) -> Plan:
+        return Plan(
+            self.connection, self.new_apps, self.old_apps, None, self.renames_columns
+        )
 
     @cached_property
     def changed(self) -> list[TableChange]:

@@ -44,9 +44,12 @@ def make_member_reader(field: Field) -> Callable[[Any], tuple[Any, ...]]:
     # A primary key can't be fetched. Its members find their values in a child.
     if field.primary_key:
         return read
+    required = frozenset(attnames)
 
     def fetch_and_read(instance: Model) -> tuple[Any, ...]:
-        loaded = getattr(instance, "__dict__", ())
+        loaded = getattr(instance, "__dict__", {})
+        if loaded.keys() >= required:
+            return read(instance)
         deferred = [attname for attname in attnames if attname not in loaded]
         if len(deferred) > 1 and instance._is_pk_set():
             instance._state.fetch_mode.fetch(MemberFetcher(field, deferred), instance)

@@ -57,6 +57,8 @@ class MemberAttribute:
             state = instance._state
             if self.attname in state.unset_members:
                 state.unset_members -= {self.attname}
+            if state.fillings:
+                shared_members.note_member_set(instance, self.field)
             if data[self.attname] != value:
                 self.drop_stale_objects(instance, value)
         if self.setter is None:

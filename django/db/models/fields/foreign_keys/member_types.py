@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.models import Field, ForeignKey
 
+
 TYPE_FAMILIES = {
     "AutoField": "integer",
     "BigAutoField": "integer",

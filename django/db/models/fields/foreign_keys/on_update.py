@@ -11,7 +11,9 @@ from django.db.models.fields.foreign_keys.checks import error
 
 if TYPE_CHECKING:
     from django.core.checks import CheckMessage
+    from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.models import ForeignKey
+
 
 RULES = (CASCADE, PROTECT, SET_NULL, DO_NOTHING, DB_CASCADE)
 
@@ -66,3 +68,30 @@ def check_db_cascade(
                 f"{connection.display_name} does not support on_update=DB_CASCADE."
             )
             yield error(relation, "E362", message, hint)
+        elif is_routed and relation.model._meta.managed:
+            yield from check_cascading_members(relation, connection)
+
+
+def check_cascading_members(
+    relation: ForeignKey, connection: BaseDatabaseWrapper
+) -> Iterator[CheckMessage]:
+    if connection.features.supports_checks_on_cascading_columns:
+        return
+    opts = relation.model._meta
+    named = opts.get_concrete_fields(
+        opts.pk.name if name == "pk" else name
+        for constraint in opts.constraints
+        if not hasattr(constraint, "fields")
+        for name in getattr(
+            getattr(constraint, "condition", None), "referenced_base_fields", ()
+        )
+    )
+    for member in relation._column_fields:
+        if member in named or member.db_parameters(connection)["check"]:
+            yield error(
+                relation,
+                "E368",
+                f"{connection.display_name} does not support on_update=DB_CASCADE on "
+                f"{member.name!r}, whose column has a check constraint.",
+                "Change the on_update rule to CASCADE.",
+            )

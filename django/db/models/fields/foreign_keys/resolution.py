@@ -135,7 +135,7 @@ def settle(relation: ForeignKey) -> None:
     ):
         return
     key = find_key(relation)
-    if relation._is_settled:
+    if relation._is_settled or relation._is_held:
         return
     if key is None:
         finish_settling(relation, None)
@@ -178,7 +178,8 @@ def add_auxiliary_fields(relation: ForeignKey, targets: tuple[Any, ...]) -> None
     enclosed = relation._enclosed_fields or (None,) * len(targets)
     names = []
     for position, (name, target) in enumerate(zip(enclosed, targets), start=1):
-        names.append(name or f"{relation.name}_{target.attname}")
+        alias = relation._member_aliases.get(target.attname)
+        names.append(name or alias or f"{relation.name}_{target.attname}")
         # A clash is left for the system checks to report.
         if name or find_field(model, names[-1]) or names[-1] in vars(model):
             continue

@@ -6,7 +6,7 @@ key or with another relation. Changing one relation never moves another.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import connections
@@ -91,6 +91,7 @@ def clear(relation: ForeignKey, instance: Model) -> None:
         return
     else:
         fields = get_fields_to_clear(relation)
+    forget_filling(relation, instance)
     for member in fields:
         setattr(instance, member.attname, None)
 
@@ -137,8 +138,85 @@ def assign(relation: ForeignKey, instance: Model, values: Sequence[Any]) -> None
     ):
         # A partly null key matches nothing, whatever the shared members hold.
         changes += [(member, None) for member in relation._clearable_fields]
+    forget_filling(relation, instance)
     for member, value in changes:
         setattr(instance, member.attname, value)
+
+
+class Filling(NamedTuple):
+    """What assigning an object did to the members of an unsaved instance."""
+
+    # By attname, the members that got their values from it alone.
+    values: dict[str, Any]
+    # The relation's members that have been set since.
+    touched: frozenset[str] = frozenset()
+
+
+def assign_object(relation: ForeignKey, instance: Model, target: Model) -> None:
+    values = [
+        getattr(target, field.attname) for field in relation.foreign_related_fields
+    ]
+    filled = {}
+    if relation._has_enclosed_fields and instance._state.adding:
+        earlier = get_filled_members(instance)
+        filled = {
+            member.attname: value
+            for member, value in zip(relation.local_related_fields, values)
+            if value is not None
+            and member._relation_name != relation.name
+            and (member.attname in earlier or get_set_value(instance, member) != value)
+        }
+    assign(relation, instance, values)
+    if filled:
+        state = instance._state
+        state.fillings = {**(state.fillings or {}), relation.name: Filling(filled)}
+
+
+def get_filled_members(instance: Model) -> set[str]:
+    """Return the attnames that were last set through an assigned object."""
+    fillings = (instance._state.fillings or {}).values()
+    return {
+        name for values, touched in fillings for name in values if name not in touched
+    }
+
+
+def forget_filling(relation: ForeignKey, instance: Model) -> None:
+    if fillings := instance._state.fillings:
+        instance._state.fillings = {
+            n: f for n, f in fillings.items() if n != relation.name
+        }
+
+
+def note_member_set(instance: Model, member: Field) -> None:
+    get_field = instance._meta.get_field
+    instance._state.fillings = {
+        name: (
+            filling._replace(touched=filling.touched | {member.attname})
+            if member in get_field(name)._column_fields
+            else filling
+        )
+        for name, filling in instance._state.fillings.items()
+    }
+
+
+def check_fillings(instance: Model, operation_name: str) -> None:
+    """Refuse to save a reference to a row that nobody chose."""
+    for name, (values, touched) in instance._state.fillings.items():
+        if len(touched) != 1 or (attname := min(touched)) not in values:
+            continue
+        relation, member = map(instance._meta.get_field, (name, attname))
+        value = getattr(instance, attname)
+        if relation.value_from_object(instance) is not None and not is_same(
+            member, value, values[attname]
+        ):
+            raise SharedMemberError(
+                f"{operation_name}() prohibited: the object that was assigned to "
+                f"{name!r} has {attname}={values[attname]!r}, which has since been set "
+                f"to {value!r}. Set {member.name!r} first, or assign {name!r} again.",
+                relation,
+                member,
+            )
+    instance._state.fillings = None
 
 
 def check_stored_members(

@@ -1,8 +1,8 @@
-"""How operations hand a change of keys to the schema editor."""
+"""Following a changed member into the relations that copy its column."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from django.db.backends.base.key_changes.plan import (
@@ -10,6 +10,8 @@ from django.db.backends.base.key_changes.plan import (
     describe_column,
     get_relations,
 )
+from django.db.backends.base.key_changes.preflight import raise_for
+from django.db.migrations.keys.execution import carry_out, get_plan, needs_preflight
 from django.db.migrations.keys.state import (
     get_declaring_name,
     has_composites,
@@ -21,28 +23,19 @@ from django.db.models.fields import Field
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
     from django.db.backends.base.schema import BaseDatabaseSchemaEditor
-    from django.db.migrations import Migration
     from django.db.migrations.autodetector import MigrationAutodetector
     from django.db.migrations.operations.base import Operation
     from django.db.migrations.state import ProjectState
     from django.db.models import Model
 
 
-def get_plan(
-    operation: Operation,
-    editor: BaseDatabaseSchemaEditor,
-    from_state: ProjectState,
-    to_state: ProjectState,
-) -> Plan:
-    # A delayed state may hold relations to outdated classes.
-    from_state.clear_delayed_apps_cache()
-    to_state.clear_delayed_apps_cache()
-    return Plan(
-        editor.connection,
-        from_state.apps,
-        to_state.apps,
-        lambda model: operation.allow_migrate_model(editor.connection.alias, model),
-    )
+States = tuple["ProjectState", "ProjectState"]
+
+
+def check_and_carry_out(editor: BaseDatabaseSchemaEditor, plan: Plan) -> None:
+    if needs_preflight(editor):
+        raise_for(editor.key_preflight_class(editor, plan).get_obstacles())
+    carry_out(editor, plan, defer_foreign_keys=True)
 
 
 def may_be_referenced(field: Field, state: ProjectState) -> bool:
@@ -62,8 +55,9 @@ def may_move_references(
 ) -> bool:
     """Rule out most alterations without comparing every table."""
     if old.many_to_many or new.many_to_many:
-        return getattr(old, "_composite_pk", False) != getattr(
-            new, "composite_pk", False
+        return any(
+            getattr(old, option, None) != getattr(new, option, None)
+            for option in ("_composite_pk", "_shared_members")
         )
     # In migrations from before AlterPrimaryKey, AlterField leaves keys alone.
     if old.primary_key != new.primary_key:
@@ -82,11 +76,10 @@ def may_move_references(
 
 
 def alter_with_references(
-    operation: Operation,
     editor: BaseDatabaseSchemaEditor,
-    states: tuple[Any, Any],
+    states: States,
     old: Field,
-    new: Any,
+    new: Field,
 ) -> bool:
     """
     Alter a field together with the composite relations that depend on it.
@@ -94,7 +87,7 @@ def alter_with_references(
     """
     if not may_move_references(old, new, states[1], editor.connection):
         return False
-    plan = get_plan(operation, editor, *states)
+    plan = get_plan(editor, *states)
     if not new.many_to_many and not is_reshaped(old, new):
         if not any(get_followers(plan, new)):
             return False
@@ -104,7 +97,7 @@ def alter_with_references(
     default, planned.default = planned.default, new.default
     vars(planned).pop("_get_default", None)
     try:
-        editor.alter_keys(plan, defer_foreign_keys=True)
+        check_and_carry_out(editor, plan)
     finally:
         planned.default = default
         vars(planned).pop("_get_default", None)
@@ -119,7 +112,7 @@ def hand_over_column(
     operation: Operation,
     app_label: str,
     editor: BaseDatabaseSchemaEditor,
-    states: tuple[Any, Any],
+    states: States,
 ) -> bool:
     """
     Keep the column of a field that's added in place of an auxiliary one, or
@@ -128,24 +121,8 @@ def hand_over_column(
     models = (state.apps.get_model(app_label, operation.model_name) for state in states)
     if not any(has_auxiliary_field(model, operation.name) for model in models):
         return False
-    editor.alter_keys(get_plan(operation, editor, *states), defer_foreign_keys=True)
+    check_and_carry_out(editor, get_plan(editor, *states))
     return True
-
-
-def takes_over_column(
-    detector: MigrationAutodetector, model_key: tuple[str, str], name: str
-) -> bool:
-    """Whether a new field of that name gets an auxiliary field's values."""
-    state = detector.from_state
-    fields = state.models[model_key].fields if model_key in state.models else {}
-    relation_name = get_declaring_name(fields, name)
-    relation = fields.get(relation_name)
-    return (
-        relation is not None
-        and relation_name in detector.to_state.models[model_key].fields
-        and is_composite_in_state(state, model_key, relation)
-        and has_auxiliary_field(state.apps.get_model(*model_key), name)
-    )
 
 
 def is_reshaped(old: Field, new: Field) -> bool:
@@ -180,11 +157,10 @@ def get_followers(plan: Plan, field: Field) -> Iterator[Any]:
 
 
 def rename_with_references(
-    operation: Operation,
     editor: BaseDatabaseSchemaEditor,
-    states: tuple[Any, Any],
+    states: States,
     old: Field,
-    new: Any,
+    new: Field,
 ) -> bool:
     """
     Rename a member's columns, and the auxiliary ones named after them. Return
@@ -193,7 +169,7 @@ def rename_with_references(
     opts = old.model._meta
     if not is_in_composite(old):
         return False
-    for table in get_plan(operation, editor, *states).allowed:
+    for table in get_plan(editor, *states).allowed:
         is_owner = table.new._meta.label == opts.label
         for before in table.old._meta.local_fields:
             if before._is_auxiliary:
@@ -208,83 +184,36 @@ def rename_with_references(
     return True
 
 
-def check_ahead(
-    app_label: str,
+def follow_in_other_database(
     editor: BaseDatabaseSchemaEditor,
-    steps: Iterable[tuple[Any, Any]],
-    start: ProjectState,
+    states: States,
+    model_key: tuple[str, str],
+    names: tuple[str, str],
 ) -> None:
     """
-    Check the data for a migration's key changes before its first operation.
-    steps has each operation that's to run, with the state that it leads to.
+    Alter or rename the copies of a field whose own table a router keeps in
+    another database.
     """
-    from django.db.migrations import operations
-
-    leaving_rows_alone = (
-        operations.AddField,
-        operations.AlterField,
-        operations.AlterPrimaryKey,
-        operations.CreateModel,
-        operations.DeleteModel,
-        operations.RemoveField,
-        operations.models.IndexOperation,
-        operations.models.ModelOptionOperation,
-    )
-    for index, (operation, state) in enumerate(steps):
-        if not isinstance(operation, leaving_rows_alone) or isinstance(
-            operation, operations.AlterModelTable
-        ):
-            return
-        if index and checks_data(operation):
-            operation.check_data(app_label, editor, start, state)
-
-
-def needs_checking_ahead(
-    migration: Migration, editor: BaseDatabaseSchemaEditor
-) -> bool:
-    """Whether a failed check would leave earlier operations applied."""
-    return not (editor.atomic_migration or editor.collect_sql) and any(
-        map(checks_data, migration.operations)
-    )
-
-
-def checks_data(operation: Operation) -> bool:
-    """Whether the operation has a check_data() that's worth calling."""
-    return getattr(operation, "checks_data", False)
-
-
-def order_for_reversal(full_plan: Any, plan: Any) -> Any:
-    """
-    Put the migrations to unapply last, in the opposite order of their
-    reversal. Keys are followed into other apps' tables, so the state must have
-    everything that's still applied.
-    """
-    fields = (
-        field
-        for migration, _ in full_plan
-        for operation in migration.operations
-        for field in (
-            getattr(operation, "field", None),
-            *(field for _, field in get_created_fields(operation)),
+    models = [state.apps.get_model(*model_key) for state in states]
+    if models[1]._meta.can_migrate(editor.connection) and has_composites(states[1]):
+        old, new = (model._meta.get_field(name) for model, name in zip(models, names))
+        follow = (
+            alter_with_references if old.name == new.name else rename_with_references
         )
+        follow(editor, states, old, new)
+
+
+def takes_over_column(
+    detector: MigrationAutodetector, model_key: tuple[str, str], name: str
+) -> bool:
+    """Whether a new field of that name gets an auxiliary field's values."""
+    state = detector.from_state
+    fields = state.models[model_key].fields if model_key in state.models else {}
+    relation_name = get_declaring_name(fields, name)
+    relation = fields.get(relation_name)
+    return (
+        relation is not None
+        and relation_name in detector.to_state.models[model_key].fields
+        and is_composite_in_state(state, model_key, relation)
+        and has_auxiliary_field(state.apps.get_model(*model_key), name)
     )
-    if not any(isinstance(field, Field) and field._is_composite for field in fields):
-        return full_plan
-    reversing = {migration for migration, _ in plan}
-    staying = [step for step in full_plan if step[0] not in reversing]
-    return staying + [(migration, False) for migration, _ in reversed(plan)]
-
-
-def get_created_fields(operation: Operation) -> Any:
-    from django.db.migrations.operations import CreateModel
-
-    return operation.fields if isinstance(operation, CreateModel) else ()
-
-
-def get_forward_steps(
-    migration: Migration, state: ProjectState
-) -> Iterator[tuple[Any, Any]]:
-    for operation in migration.operations:
-        state = state.clone()
-        operation.state_forwards(migration.app_label, state)
-        yield operation, state

@@ -1,9 +1,20 @@
-from typing import Any
+from __future__ import annotations
 
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from django.db import IntegrityError, OperationalError
 from django.db.backends.base.key_changes import changer
 from django.db.backends.base.key_changes.joins import Joins
-from django.db.backends.base.key_changes.plan import Plan, Source, TableChange
+from django.db.backends.base.key_changes.plan import (
+    Source,
+    TableChange,
+    get_column_names,
+)
 from django.db.backends.utils import strip_quotes
+
+if TYPE_CHECKING:
+    from django.db.backends.ddl_references import Statement
 
 
 def get_column(source: Source) -> str:
@@ -17,23 +28,66 @@ def get_copy_name(table: TableChange) -> str:
 class KeyChanger(changer.KeyChanger):
     """SQLite can't alter a key, so each table is copied into its new form."""
 
-    def alter_keys(self, plan: Plan, defer_foreign_keys: bool) -> None:
+    def prepare(self) -> None:
+        pass
+
+    def alter_keys(self, defer_foreign_keys: bool) -> None:
+        tables = self.plan.changed
+        hand_made = [sql for table in tables for sql in self.get_hand_made_sql(table)]
+        views = self.get_working_views()
         # The copies read each other's old tables, so those go last.
         indexes = []
-        for table in plan.changed:
+        for table in tables:
             indexes += self.create_copy(table)
             self.carry_sequence(table)
             self.fill_copy(table)
-        for table in plan.changed:
+        for table in tables:
             self.editor.delete_model(table.old, handle_autom2m=False)
-        for table in plan.changed:
-            names = {"old_table": get_copy_name(table), "new_table": table.table}
-            quoted = {key: self.editor.quote_name(name) for key, name in names.items()}
-            self.editor.execute(self.editor.sql_rename_table % quoted, None)
-        for sql in indexes:
+        self.rename_copies()
+        for sql in (*indexes, *hand_made):
             self.editor.execute(sql, None)
+        if broken := sorted(views - self.get_working_views()):
+            raise IntegrityError(
+                "Cannot change the key, as that would break these views. Drop them, "
+                f"and create them again afterward: {', '.join(broken)}."
+            )
 
-    def create_copy(self, table: TableChange) -> list[Any]:
+    def get_hand_made_sql(self, table: TableChange) -> list[str]:
+        """Return what makes the indexes and triggers that no model has."""
+        dropped = self.catalog.fold_all(get_column_names(table.dropped))
+        remaining = self.catalog.fold_all(get_column_names(table.regenerated))
+        return [
+            entry.definition
+            for entry in self.get_inventory(table).hand_made
+            if entry.definition and entry.uses.isdisjoint({*dropped} - {*remaining})
+        ]
+
+    def get_working_views(self) -> set[str]:
+        found = set()
+        for (name,) in self.catalog.query(
+            "SELECT name FROM sqlite_master WHERE type = 'view'"
+        ):
+            with suppress(OperationalError):
+                self.catalog.query(
+                    f"SELECT * FROM {self.editor.quote_name(name)} LIMIT 0"
+                )
+                found.add(name)
+        return found
+
+    def rename_copies(self) -> None:
+        # Otherwise SQLite objects to the views whose tables are gone for now.
+        self.editor.execute("PRAGMA legacy_alter_table = ON")
+        try:
+            for table in self.plan.changed:
+                names = {"old_table": get_copy_name(table), "new_table": table.table}
+                quoted = {
+                    key: self.editor.quote_name(name) for key, name in names.items()
+                }
+                self.editor.execute(self.editor.sql_rename_table % quoted, None)
+        finally:
+            self.editor.execute("PRAGMA legacy_alter_table = OFF")
+
+    def create_copy(self, table: TableChange) -> list[Statement]:
         """
         Create the table under another name. Return the SQL of its indexes.
         """
@@ -63,10 +117,10 @@ class KeyChanger(changer.KeyChanger):
         self.editor.execute(sql, None)
 
     def fill_copy(self, table: TableChange) -> None:
-        joins = Joins(self.connection, table.table, get_column)
+        joins = Joins(table, get_column)
         values = {}
         for field, source in table.sources.items():
-            if field.generated:
+            if field.generated or not self.plan.can_reach(source):
                 continue
             sql = joins.column(source)
             if source.field.null and not field.null:
