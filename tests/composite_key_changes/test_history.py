@@ -133,7 +133,7 @@ class HistoryTests(KeyChangeTestCase):
             "bring them back.",
         )
 
-    def test_warns_of_generic_references_if_the_members_change(self):
+    def test_lists_generic_references_if_the_members_change(self):
         def schema(**fields):
             return [labelled("a.Item", no=models.IntegerField(), **fields)]
 
@@ -141,15 +141,17 @@ class HistoryTests(KeyChangeTestCase):
             schema(code=models.CompositeField("no", "label", primary_key=True))
         )
         with mock.patch(
-            "django.db.migrations.keys.warnings.get_generic_references",
-            return_value=["app.Tag.object_id"],
+            "django.db.migrations.keys.detection.get_generic_references",
+            return_value=[(("cma.tag", "kind", "object_id"), True)],
         ):
             (renamed,), (reordered,) = (
                 self.detect(schema(pk=key(*members)))["cma"][0].operations
                 for members in [("no", "label"), ("label", "no")]
             )
-        self.assertEqual(renamed.warnings, ())
-        self.assertIn("app.Tag.object_id", reordered.warnings[0])
+        self.assertEqual(renamed.generic_references, ())
+        self.assertEqual(
+            reordered.generic_references, [("cma.tag", "kind", "object_id")]
+        )
 
     def test_new_unique_key_and_relation_in_one_run(self):
         def schema(linked):

@@ -136,6 +136,10 @@ class RandomTests(KeyChangeTestCase):
             for table in self.get_tables()
             for entry in catalog.get_entries(catalog.locate(table))
             if entry.name.startswith("cm_own")
+        } | {
+            (table, hook.name, ())
+            for table in self.get_tables()
+            for hook in catalog.get_update_hooks(catalog.locate(table))
         }
 
     def run_on_hand_made_schema(self, rng):

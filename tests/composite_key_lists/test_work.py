@@ -46,6 +46,8 @@ class WorkTests(TestCase):
     def assertReads(self, limit):
         """On SQLite, a row counts as ten instructions of its machine."""
         if connection.vendor == "sqlite":
+            # The first query after a rollback may have to read the schema.
+            Numbered.objects.exists()
             ticks = []
             connection.connection.set_progress_handler(lambda: ticks.append(1), 10)
             try:

@@ -165,6 +165,14 @@ class OracleTests(SimpleTestCase):
             ],
         )
 
+    def test_list_within_the_limit_of_binds(self):
+        rows = [(number, str(number)) for number in range(40_000)]
+        sql, params = self.oracle.ops.composite_in_sql(
+            ["a", "b"], Account._meta.pk_fields, rows
+        )
+        self.assertEqual(list(params), [code for _, code in rows])
+        self.assertIn("(39999, %s)", sql)
+
     def test_key_update(self):
         tenant, code = Account._meta.pk_fields
         move = Move(Account, {code: Change("a", "b")}, {tenant: 1, code: "a"})

@@ -95,7 +95,7 @@ class PartitionTests(base.LegacyTestCase):
         account = self.accounts.get(pk=(3, 1))
         self.assertReadsOnePartition(self.accounts.filter(pk=(3, 1)), ["account"])
         self.assertReadsOnePartition(account.post_set.all(), ["post"])
-        for size in (2, 500):
+        for size in (2, 21, 500):
             keys = [(3, id) for id in range(size)]
-            accounts = self.accounts.filter(tenant=3, pk__in=keys)
+            accounts = self.accounts.filter(pk__in=keys)
             self.assertReadsOnePartition(accounts, ["account"])

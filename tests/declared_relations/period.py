@@ -1,5 +1,4 @@
 from django.db import models
-from django.db.models.expressions import ColPairs
 from django.db.models.sql.where import WhereNode
 
 
@@ -29,9 +28,6 @@ class PeriodField(models.VirtualField):
         values = self.resolve_concrete_values(period)
         for field, value in zip(self.concrete_fields, values):
             setattr(instance, field.attname, value)
-
-    def get_col(self, alias, output_field=None):
-        return ColPairs(alias, self.concrete_fields, self.concrete_fields, self)
 
 
 @PeriodField.register_lookup

@@ -2,7 +2,6 @@ import copy
 import pickle
 
 from django.contrib.contenttypes.fields import GenericForeignKey
-from django.contrib.postgres.key_changes.links import Link
 from django.core.exceptions import FieldError
 from django.db import connection, models
 from django.test import SimpleTestCase, TestCase

@@ -68,6 +68,16 @@ def prepare_lookup_keys(model: type[Model], lookup: str, lists: Any) -> Any:
     return [field._group_texts(parts) for parts in lists]
 
 
+def check_lookup_keys(
+    model: type[Model], lookup: str, values: Iterable[object]
+) -> None:
+    """Raise ValueError for text that can't be compared with a key."""
+    path, _, name = lookup.rpartition(LOOKUP_SEP)
+    field = get_final_field(model, path) if name in ("gt", "gte", "lt", "lte") else None
+    if field and has_several_columns(field) and any(map(field._is_malformed, values)):
+        raise ValueError(f"{lookup} was given a malformed key.")
+
+
 def expand_search_fields(
     model: type[Model], search_fields: Iterable[Any]
 ) -> Iterator[Any]:

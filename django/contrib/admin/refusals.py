@@ -54,7 +54,7 @@ def may_be_refused(form: BaseModelForm) -> bool:
 
 
 def explain(error: Exception, form: BaseModelForm) -> Refused:
-    if isinstance(error, SharedMemberError):
+    if isinstance(error, SharedMemberError) and error.relation:
         member = error.member or error.relation._shared_fields[0]
         params = {"member": member.verbose_name}
         is_own = isinstance(form.instance, error.relation.model)

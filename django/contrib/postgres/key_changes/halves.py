@@ -73,6 +73,7 @@ class ConcurrentChange(NamedTuple):
         """is_first: whether it's for the operation that starts the change."""
         plan = self.get_plan(editor, backwards)
         fire_triggers = self.operation.fire_triggers
+        preflight: ConcurrentPreflight
         if is_first == backwards:
             # Both versions' columns are there.
             checks = (

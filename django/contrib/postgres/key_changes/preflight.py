@@ -34,6 +34,8 @@ class ConcurrentPreflight(preflight.Preflight):
     )
     # Disabling a trigger would disable it for the application too.
     can_disable_hooks = False
+    # The model whose operation it is.
+    label: str
 
     def why_lost(
         self, table: TableChange, inventory: Inventory, entry: Entry
@@ -96,9 +98,7 @@ class ConcurrentPreflight(preflight.Preflight):
 
 
 class StartingPreflight(ConcurrentPreflight):
-    """The checks for AlterPrimaryKeyConcurrently, of the model with label."""
-
-    label: str
+    """The checks for AlterPrimaryKeyConcurrently."""
 
     def check_schema(self) -> Iterator[str]:
         table = self.plan.tables[self.label]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from django.apps import apps
 from django.core.management.inspection.source import CLASSES, Source
@@ -37,7 +37,7 @@ NUMBER = r"-?\d+(\.\d+)?"
 
 class FieldSpec(NamedTuple):
     type: str
-    options: dict[str, object]
+    options: dict[str, Any]
     notes: list[str]
 
     def as_source(self) -> Source:

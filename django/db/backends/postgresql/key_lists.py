@@ -123,7 +123,7 @@ class KeyList:
         if self.needs_literals:
             return self.literals_sql()
         # A row with a NULL would be compared with every key.
-        guards = [(f"{column} IS NOT NULL", []) for column in self.columns]
+        guards: list[Condition] = [(f"{c} IS NOT NULL", []) for c in self.columns]
         return join_conditions("AND", [*guards, self.hashed_sql()])
 
     def as_alternative(self) -> Condition:

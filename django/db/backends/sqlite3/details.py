@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from django.db.backends.base.details import ColumnDetails
-from django.db.backends.sqlite3.key_changes.catalog import split_definition
+from django.db.backends.sqlite3.table_sql import split_definition
 
 if TYPE_CHECKING:
     from django.db.backends.utils import CursorWrapper

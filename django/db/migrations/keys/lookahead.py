@@ -62,7 +62,8 @@ def look_ahead(
     editor: BaseDatabaseSchemaEditor, steps: Iterable[Step]
 ) -> Iterator[Forecast]:
     """The database must be in the state that the first step starts from."""
-    start = hidden_by = None
+    start: ProjectState | None = None
+    hidden_by = None
     # By model, each field's present name with its latest one.
     renames: dict[str, dict[str, str]] = defaultdict(dict)
     for step in steps:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from django.db import connections, transaction
 from django.db.models.expressions import F, has_several_columns
+from django.db.models.fields.foreign_keys.guards import check_stored_members
 from django.db.models.fields.foreign_keys.shared_members import (
     SharedMemberError,
-    check_stored_members,
     is_same,
 )
 from django.db.models.key_updates import stored

@@ -88,7 +88,8 @@ def get_named_columns(sql: str, table: str, is_own: bool = False) -> frozenset[s
     With is_own, sql is part of the table, as a trigger or a check is.
     """
     ignored = (tokens.Whitespace, tokens.Comment, tokens.String.Single)
-    words, defined = [], set()
+    words: list[str] = []
+    defined = set()
     for kind, word in lexer.tokenize(sql):
         if word.upper() == "AS":
             defined.add(len(words))

@@ -183,7 +183,7 @@ class GenericReferences:
             else ()
         ):
             for text in keys.translate(object_id for _, object_id in batch).values():
-                if len(text) > limit:
+                if limit and len(text) > limit:
                     return f"{text!r} has more than {limit} characters"
         return None
 

@@ -225,7 +225,7 @@ class Preflight:
             if not (old and new):
                 continue
             rels = [f.remote_field for f in (old, new, *known) if f.name == old.name]
-            declared = {
+            declared: dict[str, list[str | None]] = {
                 "DELETE": [getattr(rel.on_delete, "operation", None) for rel in rels],
                 "UPDATE": [
                     "CASCADE"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -39,6 +40,9 @@ UNCHANGED_TYPES = {
 }
 SCALAR_TYPES = {bool, bytes, date, datetime, Decimal, float, int, str, time, UUID}
 SURROGATE = _lazy_re_compile("[\ud800-\udfff]")
+
+# PostgreSQL refuses a number with many more places.
+MAX_SCALE = 16_000
 
 
 def is_scalar_key_list(values: Any, width: int | None = None) -> bool:
@@ -215,3 +219,18 @@ def get_extremes(values: list[Any]) -> list[Any]:
 def get_columns(rows: Sequence[Any], width: int) -> list[list[Any]]:
     # zip(*rows) would make an iterator for each row.
     return [list(map(itemgetter(index), rows)) for index in range(width)]
+
+
+def limit_bound(value: Any, connection: BaseDatabaseWrapper) -> Any:
+    """
+    Return a number that the database can take, and that compares with any
+    column as value does.
+    """
+    if type(value) is int:
+        low, high = get_integer_range(connection)
+        return value if low <= value <= high else 1e20 if value > 0 else -1e20
+    if isinstance(value, decimal.Decimal) and value.is_finite():
+        if int(value.as_tuple().exponent) < -MAX_SCALE:
+            context = decimal.Context(decimal.MAX_PREC, decimal.ROUND_05UP)
+            return context.quantize(value, decimal.Decimal(1).scaleb(-MAX_SCALE))
+    return value

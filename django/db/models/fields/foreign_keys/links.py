@@ -11,8 +11,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from django.db.models.fields.foreign_keys import resolution
-from django.db.models.fields.foreign_keys.checks import check_structure, error
+from django.db.models.fields.foreign_keys.checks import error
 from django.db.models.fields.foreign_keys.member_types import can_hold
+from django.db.models.fields.foreign_keys.structure import check_structure
 
 if TYPE_CHECKING:
     from django.core.checks import CheckMessage

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.db import connections, router
 from django.db.models.deletion import CASCADE, DB_CASCADE, DO_NOTHING, PROTECT, SET_NULL
-from django.db.models.fields.foreign_keys.checks import error
+from django.db.models.fields.foreign_keys.structure import error
 
 if TYPE_CHECKING:
     from django.core.checks import CheckMessage
