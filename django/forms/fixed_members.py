@@ -69,19 +69,36 @@ def get_values_without_input(form: BaseModelForm, members: Iterable[Field]) -> V
     return {member: value for member, value in values.items() if value is not None}
 
 
-def get_fixed_members(form: BaseModelForm, relation: ForeignKey) -> Values:
+def is_fixed_by_form(form: BaseModelForm, member: Field) -> bool:
     from django.db.models.fields.foreign_keys.shared_members import get_filled_members
 
-    instance, state = form.instance, form.instance._state
+    state = form.instance._state
+    is_given = state.adding and member.attname not in (
+        *state.unset_members,
+        *get_filled_members(form.instance),
+    )
+    is_excluded = member.name in (*(form._meta.exclude or ()), *form.fields)
+    return is_given or is_excluded or not member.editable
 
-    def is_fixed_by_form(member: Field) -> bool:
-        is_given = state.adding and member.attname not in (
-            *state.unset_members,
-            *get_filled_members(instance),
-        )
-        is_excluded = member.name in (*(form._meta.exclude or ()), *form.fields)
-        return is_given or is_excluded or not member.editable
 
+def include_key_members(form: BaseModelForm, exclude: set[str]) -> set[str]:
+    """Let unique keys and constraints see the key's fixed members."""
+    instance, opts = form.instance, form.instance._meta
+    if not opts.is_composite_pk:
+        return exclude
+    # The error of a field that's unique alone would have no place on the form.
+    members = [f for f in opts.pk_fields if not f.unique and f.name not in form.errors]
+    known = {
+        member.name
+        for member in get_values_without_input(form, members)
+        if not (instance._state.adding and member.editable)
+    }
+    # The key has a check of its own.
+    key = exclude & {opts.pk.name}
+    return composite.adjust_exclusions(form, exclude - known) | key
+
+
+def get_fixed_members(form: BaseModelForm, relation: ForeignKey) -> Values:
     shared = relation._shared_fields
     members = [
         f
@@ -91,9 +108,19 @@ def get_fixed_members(form: BaseModelForm, relation: ForeignKey) -> Values:
     values = get_values_without_input(form, members)
     always = {f: value for f, value in values.items() if f in shared or f.generated}
     fixed = {
-        f: value for f, value in values.items() if f in always or is_fixed_by_form(f)
+        f: value
+        for f, value in values.items()
+        if f in always or is_fixed_by_form(form, f)
     }
     return always if len(fixed) == len(relation._column_fields) else fixed
+
+
+def get_inherited_member(member: Field) -> Field:
+    """A child's link only gets its parent's key when it's saved."""
+    for link in filter(None, member.model._meta.parents.values()):
+        if parent_member := dict(link.related_fields).get(member):
+            return get_inherited_member(parent_member)
+    return member
 
 
 def get_linked_members(field: ManyToManyField) -> dict[Field, Field]:
@@ -103,7 +130,11 @@ def get_linked_members(field: ManyToManyField) -> dict[Field, Field]:
         dict(field.remote_field.through._meta.get_field(name).related_fields)
         for name in names
     )
-    return {source[member]: target[member] for member in source if member in target}
+    return {
+        get_inherited_member(source[member]): target[member]
+        for member in source
+        if member in target
+    }
 
 
 def get_relations(form: BaseModelForm) -> Iterator[Field]:

@@ -1,5 +1,5 @@
 from django.db import NotSupportedError
-from django.db.models import CharField, Exists, Func, OuterRef, TextField, Value
+from django.db.models import CharField, Exists, F, Func, OuterRef, TextField, Value
 from django.db.models.fields import IntegerField
 from django.db.models.functions import Cast
 from django.test import TestCase
@@ -46,6 +46,18 @@ class CastTests(TestCase):
             found.values_list(Cast("object_id", Invoice._meta.pk), flat=True),
             [self.invoice.pk],
         )
+
+    def test_filter_by_key_from_text(self):
+        key = self.invoice.pk
+        changes = Change.objects.alias(key=Cast("object_id", Invoice._meta.pk))
+        expected = Change.objects.get(object_id=str(key))
+        self.assertEqual(changes.get(key=key), expected)
+        self.assertEqual(changes.get(key__in=[tuple(key)]), expected)
+        self.assertFalse(changes.filter(key__isnull=True))
+        invoices = Invoice.objects.alias(
+            key=Cast(Cast("pk", TextField()), Invoice._meta.pk)
+        )
+        self.assertCountEqual(invoices.filter(key=F("pk")), Invoice.objects.all())
 
     def test_unsupported_member(self):
         with self.assertRaisesMessage(NotSupportedError, "Reading.at is a"):

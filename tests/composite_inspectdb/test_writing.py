@@ -254,6 +254,24 @@ class ColumnTests(WritingTestCase):
         self.assertIn("""choices=[('a', 'a'), ("b'c", "b'c")]""", self.source)
         self.assertWritable()
 
+    @only("postgresql")
+    def test_empty_text_and_lossy_types(self):
+        self.load("""
+            CREATE TABLE page (
+                a int, b int, words tsvector, body jsonb, PRIMARY KEY (a, b)
+            );
+            INSERT INTO page VALUES (1, 1, '', '{}'), (1, 2, NULL, NULL);
+            """)
+        self.assertWritable()
+        self.assertIn("turns a top-level JSON null into NULL", self.source)
+        field = self.app.get_model("Page")._meta.get_field("words")
+        self.assertIsNone(field.formfield().clean(""))
+
+    @only("sqlite")
+    def test_date_in_a_key(self):
+        self.load("CREATE TABLE log (a int, at datetime, PRIMARY KEY (a, at));")
+        self.assertIn("save() copies the row", self.source)
+
     postgresql_types = """
         CREATE TYPE kind AS ENUM ('a', 'b');
         CREATE TABLE e (t int, k kind, ch char(5), bin bytea, PRIMARY KEY (t, k, ch, bin));

@@ -17,7 +17,7 @@ from django.db import (
 from django.db.migrations.optimizer import MigrationOptimizer
 from django.db.migrations.writer import MigrationWriter
 
-from .base import KeyChangeTestCase, key, no_renames
+from .base import KeyChangeTestCase, key, labelled, no_renames
 from .schemas import blog, populate_blog, populate_tenants, tenants
 from .test_generic_references import GenericReferenceTestCase
 from .test_hand_made import HandMadeTestCase
@@ -289,6 +289,40 @@ class InBetweenTests(ConcurrentMixin, KeyChangeTestCase):
         self.assertAgree(early="late")
         with self.assertRaises(IntegrityError):
             self.rows(self.old).create(author_id=51)
+
+    def apply_meanwhile(self, operation):
+        migration = migrations.Migration("meanwhile", "cma")
+        migration.operations = [operation]
+        with connection.schema_editor() as editor:
+            migration.apply(self.get_state(), editor)
+
+    def test_other_operations_leave_its_columns_alone(self):
+        self.begin(blog(), blog(TENANT_ID))
+        for operation in [
+            migrations.RenameModel("Post", "Article"),
+            migrations.RenameField("Post", "author", "writer"),
+            migrations.RemoveField("Post", "author"),
+            migrations.AlterModelTable("User", "cma_person"),
+        ]:
+            with (
+                self.subTest(operation.describe()),
+                self.assertRaisesMessage(NotSupportedError, "must come after Finish"),
+            ):
+                self.apply_meanwhile(operation)
+        self.apply_meanwhile(
+            migrations.AddField("Post", "votes", models.IntegerField(null=True))
+        )
+        self.check_writes()
+
+    def test_later_removal_comes_after_the_finish(self):
+        def schema(members=None, **fields):
+            return [blog(members)[0], labelled("b.Reply", **fields)]
+
+        self.migrate(schema(author=fk("a.User")))
+        first, last = self.write_both(schema(TENANT_ID, author=fk("a.User")))
+        self.run_executor(first + last)
+        (removal,) = self.write(schema(TENANT_ID))
+        self.assertIn(last[0], self.graph.forwards_plan(removal))
 
     def test_old_key_stays_unique(self):
         self.begin(blog(), blog(TENANT_ID))

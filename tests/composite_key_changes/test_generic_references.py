@@ -30,7 +30,7 @@ class GenericReferenceTestCase(KeyChangeTestCase):
         )
         self.enterContext(mock.patch.object(generic_references, "BATCH_SIZE", 2))
 
-    def schema(self, members=None, length=80):
+    def schema(self, members=None, length=80, note="b.Note", **options):
         fields = {"pk": key(*members)} if members else {}
         if members and "id" in members:
             fields["id"] = auto_member()
@@ -50,7 +50,8 @@ class GenericReferenceTestCase(KeyChangeTestCase):
             ),
             model("b.Kind", app_label=text, model=text),
             labelled(
-                "b.Note",
+                note,
+                options,
                 kind=fk("b.Kind"),
                 object_id=models.CharField(max_length=length),
             ),
@@ -105,6 +106,51 @@ class GenericReferenceTests(GenericReferenceTestCase):
         self.migrate(self.schema(("id", "tenant")))
         self.assertObjectIds("1,2", "2,1", "99", "2,1,5", "1")
 
+    def test_model_is_renamed_meanwhile(self):
+        self.references = {(f"{PREFIX}b.memo", "kind", "object_id"): True}
+        self.start(self.schema(), self.populate)
+        self.migrate(self.schema(("tenant", "id"), note="b.Memo"))
+        self.assertEqual(
+            self.get_model("b.Memo").objects.earliest("pk").object_id, "2,1"
+        )
+
+    def test_later_rename_is_reversed_first(self):
+        self.start(self.schema(), self.populate)
+        (change,) = self.migrate(self.schema(("tenant", "id")))
+        (rename,) = self.write(self.schema(("tenant", "id"), note="b.Memo"))
+        self.assertIn(rename, self.graph.backwards_plan(change))
+
+    def add_note(self, object_id):
+        kind = self.get_model("b.Kind").objects.get(model="user")
+        notes = self.get_model("b.Note").objects
+        notes.create(label="", kind_id=kind.pk, object_id=object_id)
+
+    def test_dangling_reference_is_not_given_a_renumbered_row(self):
+        self.start(self.schema(), self.populate)
+        keys = self.migrate(self.schema(("tenant", "label")), no_renames())
+        self.add_note("2")
+        with self.assertStops("'2' leads to no row, and would lead to another's"):
+            self.unapply(keys)
+
+    def test_dangling_reference_is_not_given_a_reordered_key(self):
+        self.start(self.schema(), self.populate)
+        self.migrate(self.schema(("tenant", "id")))
+        self.get_model("a.User").objects.create(id=4, tenant=3, label="d", at=AT)
+        self.add_note("4,3")
+        keys = self.write(self.schema(("id", "tenant")))
+        with self.assertStops("'4,3' leads to no row"):
+            self.apply(keys)
+
+    def test_unique_references_that_trade_places(self):
+        def schema(*members):
+            return self.schema(members, unique_together={("kind", "object_id")})
+
+        self.start(schema(), self.populate)
+        self.migrate(schema("tenant", "id"))
+        keys = self.write(schema("id", "tenant"))
+        with self.assertStops("it's in a unique key", "is both old and new"):
+            self.apply(keys)
+
     def test_column_too_short(self):
         self.start(self.schema(length=9), self.populate)
         keys = self.write(self.schema(("id", "at"), length=9))
@@ -146,6 +192,8 @@ class DeclaredReferenceTests(SimpleTestCase):
         found = dict(get_generic_references(state, state))
         self.assertIs(found["admin.logentry", "content_type", "object_id"], True)
         self.assertEqual(dict(get_generic_references(ProjectState(), state)), {})
+        renamed = get_generic_references(ProjectState(), state, [("admin", "logentry")])
+        self.assertEqual(len(list(renamed)), 1)
 
 
 class LostIndexTests(KeyChangeTestCase):

@@ -34,6 +34,26 @@ class Order(models.Model):
     )
 
 
+class RushOrder(Order):
+    couriers = models.ManyToManyField(
+        Customer, shared_members=("tenant",), blank=True, related_name="+"
+    )
+
+
+class Product(models.Model):
+    pk = models.CompositePrimaryKey("tenant", "id")
+    tenant = models.IntegerField(default=current_tenant, editable=False)
+    id = models.AutoField(primary_key=False)
+    name = models.CharField(max_length=20)
+    code = models.IntegerField()
+
+    class Meta:
+        unique_together = [("tenant", "code")]
+        constraints = [
+            models.UniqueConstraint(fields=["tenant", "name"], name="product_name")
+        ]
+
+
 class Line(models.Model):
     tenant = models.IntegerField()
     order = models.ForeignKey(Order, models.CASCADE, enclosed_fields=("tenant", None))

@@ -11,7 +11,9 @@ from .models import (
     Line,
     Order,
     Pet,
+    Product,
     Receipt,
+    RushOrder,
     Visit,
 )
 
@@ -43,6 +45,21 @@ class FixedMemberTests(TenantTestCase):
 
     def test_default_in_the_key(self):
         self.check_fixed(Order)
+
+    def test_links_of_a_child(self):
+        self.assertOffers(make_form(RushOrder), "couriers", self.ann, self.cy)
+        form = make_form(RushOrder, {"customer": "1,1", "couriers": ["2,1"]})
+        self.assertDisagrees(form, "couriers")
+
+    def test_unique_within_the_tenant(self):
+        Product.objects.create(name="taken", code=1)
+        Product.objects.create(tenant=2, name="free", code=2)
+        existing = Product.objects.create(name="own", code=3)
+        for instance in (None, existing):
+            for name, code, count in [("taken", 2, 1), ("free", 1, 1), ("free", 2, 0)]:
+                with self.subTest(instance=instance, name=name, code=code):
+                    form = make_form(Product, {"name": name, "code": code}, instance)
+                    self.assertEqual(len(form.non_field_errors()), count)
 
     def test_not_editable(self):
         Receipt.objects.create(customer=self.ann)

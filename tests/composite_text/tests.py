@@ -13,6 +13,9 @@ FIELDS = [models.IntegerField(), models.CharField()]
 
 
 class ValueTests(SimpleTestCase):
+    def test_format(self):
+        self.assertEqual(f"{Key(1, 'a'):>5}", "  1,a")
+
     def test_tuple(self):
         key = Key(1, "a")
         self.assertEqual((key, key.name), ((1, "a"), "a"))

@@ -21,7 +21,7 @@ class PlanTestCase(MigrationTestCase):
         super().setUp()
         self.migrate(schema())
         user = self.get_model("a.User").objects.create(tenant=3, code=4)
-        self.get_model("a.Post").objects.create(author=user)
+        self.get_model("a.Post").objects.create(author_id=user.pk)
         after = make_state(schema(pk=models.CompositePrimaryKey("tenant", "code")))
         self.plan = Plan(connection, self.get_state().apps, after.apps)
 

@@ -17,14 +17,17 @@ from django.contrib.postgres.key_changes.preflight import (
 )
 from django.db import NotSupportedError
 from django.db.backends.base.key_changes.generic_references import GenericReferences
+from django.db.backends.base.key_changes.plan import get_relations
 from django.db.backends.base.key_changes.preflight import raise_for
 from django.db.migrations.keys.execution import get_plan, needs_preflight
 
 if TYPE_CHECKING:
     from django.db.backends.base.key_changes.plan import Plan
     from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+    from django.db.migrations.operations.base import Operation
     from django.db.migrations.operations.keys import AlterPrimaryKey
     from django.db.migrations.state import ProjectState
+    from django.db.models import Field
 
 
 class ConcurrentChange(NamedTuple):
@@ -43,6 +46,45 @@ class ConcurrentChange(NamedTuple):
             )
         states = (self.after, self.before) if backwards else (self.before, self.after)
         return get_plan(editor, *states, renames_columns=False)
+
+    def check_undisturbed(
+        self,
+        editor: BaseDatabaseSchemaEditor,
+        operation: Operation,
+        state: ProjectState,
+    ) -> None:
+        """Refuse an operation that takes away what the change has yet to use."""
+        if editor.connection.vendor != "postgresql":
+            return
+        plan = self.get_plan(editor, backwards=False)
+        used = [
+            field
+            for table in plan.changed
+            for key in (
+                table.new._meta.pk,
+                *filter(table.is_relation_changed, get_relations(table.new)),
+            )
+            for field in key._column_fields
+        ]
+        references = self.get_references(plan)
+        for table in references.tables:
+            used += (field for field, _ in references.get_rows(table, plan.new_apps))
+
+        def describe(field: Field) -> tuple[str, str, str]:
+            table = field.model._meta.db_table
+            return table, field.column, field.db_type(editor.connection)
+
+        state.clear_delayed_apps_cache()
+        remaining = {
+            describe(field)
+            for model in state.apps.get_models(include_auto_created=True)
+            for field in model._meta.local_concrete_fields
+        }
+        for name, column, _ in sorted(set(map(describe, used)) - remaining):
+            raise NotSupportedError(
+                f'"{operation.describe()}" must come after FinishPrimaryKeyChange, '
+                f"as the key change of {self.label} uses {name}.{column}."
+            )
 
     def get_references(self, plan: Plan) -> GenericReferences:
         return GenericReferences(plan, self.operation.generic_references)

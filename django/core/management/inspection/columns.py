@@ -87,9 +87,7 @@ def refine_type(
             note += " Install django.contrib.postgres to get an ArrayField."
         return FieldSpec("AsTextField", {}, [*notes, note])
     if details.loss:
-        return spec._replace(
-            notes=[*spec.notes, f"{details.loss} Saving writes that back."]
-        )
+        return spec._replace(notes=[*spec.notes, details.loss])
     return spec
 
 

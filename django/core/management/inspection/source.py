@@ -35,11 +35,13 @@ class NaiveDateTimeField(models.DateTimeField):
 class AsTextField(models.TextField):
     """A type that has no field, read and written as the database's text."""
 
+    empty_strings_allowed = False
+
     def select_format(self, compiler, sql, params):
         return f'{sql}::text', params
 
-    def get_prep_value(self, value):
-        return super().get_prep_value(value) or None''',
+    def formfield(self, **kwargs):
+        return super().formfield(**{'empty_value': None, **kwargs})''',
     "GuessedKeyQuerySet": """\
 def refuse_to_write(*args, **kwargs):
     raise NotSupportedError('Without a primary key, this could change other rows.')

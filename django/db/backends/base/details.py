@@ -3,6 +3,8 @@
 import enum
 from typing import NamedTuple
 
+JSON_LOSS = "Saving turns a top-level JSON null into NULL, and rounds long numbers."
+
 
 class ColumnDetails(NamedTuple):
     """An item of DatabaseIntrospection.get_column_details()."""

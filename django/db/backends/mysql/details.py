@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
-from django.db.backends.base.details import Caveat, ColumnDetails
+from django.db.backends.base.details import JSON_LOSS, Caveat, ColumnDetails
 
 if TYPE_CHECKING:
     from django.db.backends.utils import CursorWrapper
 
 
 BINARY_TYPES = ("binary", "bit", "blob", "geometry", "point", "polygon", "linestring")
+LOSSES = {"float": "FLOAT is read, and saved, to six digits.", "json": JSON_LOSS}
 
 
 def to_text(value: bytes | str | None) -> str | None:
@@ -52,7 +53,7 @@ def get_column_details(
             is_stored="STORED" in extra,
             is_binary=data_type.endswith(BINARY_TYPES),
             choices=tuple(label.replace("''", "'") for label in labels),
-            loss="FLOAT is read to six digits." if data_type == "float" else None,
+            loss=LOSSES.get(data_type),
         )
     return details
 

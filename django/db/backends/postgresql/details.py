@@ -2,12 +2,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from django.db.backends.base.details import Caveat, ColumnDetails
+from django.db.backends.base.details import JSON_LOSS, Caveat, ColumnDetails
 
 if TYPE_CHECKING:
     from django.db.backends.utils import CursorWrapper
 
 
+LOSSES = {
+    "inet": "An address with a netmask can't be saved.",
+    "interval": "Months and years are read, and saved, as days.",
+    "jsonb": JSON_LOSS,
+}
 COLUMNS_SQL = """
     SELECT
         attname,
@@ -85,11 +90,7 @@ def get_column_details(
             choices=tuple(labels),
             element_type=element_type if is_array else None,
             dimensions=max(dimensions, 1) if is_array else 0,
-            loss=(
-                "Months and years are read as days."
-                if type_name == "interval"
-                else None
-            ),
+            loss=LOSSES.get(type_name),
         )
     return details
 

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from django.db.backends.base.details import ColumnDetails
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
 
 
 VIRTUAL, STORED = 2, 3
+DATE_IN_KEY = "If a row has this in another form than Django's, save() copies the row."
 
 
 def get_column_details(
@@ -41,6 +43,7 @@ def get_column_details(
             generated=expressions.get(name),
             is_stored=hidden == STORED,
             is_never_numbered=bool(pk) and has_key_index,
+            loss=DATE_IN_KEY if pk and re.search("(?i)date|time", sql_type) else None,
         )
         for name, sql_type, default, pk, hidden in rows
     }

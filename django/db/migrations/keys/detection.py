@@ -159,8 +159,12 @@ class KeyChange:
             if not isinstance(old_fields[name], CompositeField)
         ]
         if not self.is_only_renamed():
+            renamed = {
+                *detector.renamed_models,
+                *(field_key[:2] for field_key in detector.renamed_fields),
+            }
             references = dict(
-                get_generic_references(detector.from_state, detector.to_state)
+                get_generic_references(detector.from_state, detector.to_state, renamed)
             )
             operation.generic_references = [r for r in references if references[r]]
             stranded = [f"{r[0]}.{r[2]}" for r in references if not references[r]]

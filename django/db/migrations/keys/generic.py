@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
 from django.apps import apps
@@ -26,18 +26,21 @@ def get_declared_references() -> Iterator[tuple[type[Model], str, str]]:
 
 
 def get_generic_references(
-    from_state: ProjectState, to_state: ProjectState
+    from_state: ProjectState,
+    to_state: ProjectState,
+    renamed: Container[tuple[str, str]] = (),
 ) -> Iterator[tuple[tuple[str, str, str], bool]]:
     """
     Yield each reference that can have rows, with whether its column is text.
+    renamed has the models that from_state knows under other names.
     """
     found = {}
     for model, *names in get_declared_references():
         opts = model._meta
-        states = [
-            s.models.get((opts.app_label, opts.model_name))
-            for s in (from_state, to_state)
-        ]
+        key = opts.app_label, opts.model_name
+        states = [to_state.models.get(key)]
+        if key not in renamed:
+            states.append(from_state.models.get(key))
         is_unmigrated = opts.app_label in from_state.real_apps
         if is_unmigrated or all(s and s.fields.keys() >= set(names) for s in states):
             is_text = isinstance(opts.get_field(names[1]), (CharField, TextField))

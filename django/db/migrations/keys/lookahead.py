@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.db.backends.base.key_changes.preflight import raise_for
@@ -47,6 +48,11 @@ def get_steps(migration: Migration, state: ProjectState, backwards: bool) -> lis
 
 def changes_key(operation: Operation) -> bool:
     return hasattr(operation, "get_preflight")
+
+
+def checks_data(operation: Operation) -> bool:
+    """Whether the operation has a check_data() that's worth calling."""
+    return getattr(operation, "checks_data", False)
 
 
 def is_predictable(operation: Operation) -> bool:
@@ -103,7 +109,7 @@ def check_ahead(
     Where a failed check would leave earlier operations applied, make it before
     the first.
     """
-    if not any(map(changes_key, migration.operations)):
+    if not any(changes_key(op) or checks_data(op) for op in migration.operations):
         return
     if editor.atomic_migration or not needs_preflight(editor):
         return
@@ -111,3 +117,8 @@ def check_ahead(
     for step, preflight, hidden_by in look_ahead(editor, steps):
         if step is not steps[0] and not hidden_by:
             raise_for(preflight.get_obstacles())
+    for step in takewhile(lambda step: is_predictable(step.operation), steps):
+        if step is not steps[0] and checks_data(step.operation):
+            step.operation.check_data(
+                migration.app_label, editor, steps[0].from_state, step.to_state
+            )

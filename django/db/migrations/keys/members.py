@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from django.db.backends.base.key_changes.checks import TableChecks
 from django.db.backends.base.key_changes.plan import (
     Plan,
     describe_column,
@@ -102,6 +103,19 @@ def alter_with_references(
         planned.default = default
         vars(planned).pop("_get_default", None)
     return True
+
+
+def check_links(
+    editor: BaseDatabaseSchemaEditor, states: States, old: Field, new: Field
+) -> None:
+    """Raise IntegrityError if a many-to-many's rows don't fit its new table."""
+    if not (old.many_to_many and new.many_to_many):
+        return
+    if may_move_references(old, new, states[1], editor.connection):
+        label = new.remote_field.through._meta.label
+        table = get_plan(editor, *states).tables.get(label)
+        if table and table.plan.catalog.locate(table.table):
+            raise_for(TableChecks(table).get_problems())
 
 
 def has_auxiliary_field(model: type[Model], name: str) -> bool:

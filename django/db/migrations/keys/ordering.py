@@ -119,6 +119,8 @@ class KeyOrdering:
             members = with_members(fields, fields[name]._member_names)
             names.setdefault(referrer, set()).update(members)
         involved = change.get_affected() | self.get_referring_models(change)
+        for label, _, name in change.operation.generic_references:
+            involved.add(split_label(f"{label}.{name}")[0])
         for step in self.steps:
             app_label, operation = step
             if isinstance(operation, operations.RenameModel):

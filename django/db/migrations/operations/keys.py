@@ -153,6 +153,12 @@ class AlterPrimaryKey(Operation):
         model = state.apps.get_model(app_label, self.model_name)
         return bool(model._meta.can_migrate(schema_editor.connection))
 
+    def needs_model(self, model_key: tuple[str, str], state: ProjectState) -> bool:
+        """Whether later changes to that model must wait for this operation."""
+        return any(
+            label == ".".join(model_key) for label, *_ in self.generic_references
+        )
+
     def get_preflight(
         self,
         app_label: str,

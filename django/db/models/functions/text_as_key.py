@@ -3,7 +3,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from django.db.models.expressions import Func
+from django.db.models.expressions import ColPairs, Func
+from django.db.models.functions.key_text import KeyText
 
 if TYPE_CHECKING:
     from django.db.backends.base.base import BaseDatabaseWrapper
@@ -23,5 +24,24 @@ class TextAsKey(Func):
     ) -> list[Callable[..., Any]]:
         return [lambda text, *args: self.output_field.to_python(text)]
 
-    def get_lookup(self, lookup: str) -> type[Lookup] | None:
-        return self.source_expressions[0].get_lookup(lookup)
+    def get_lookup(self, lookup: str) -> Callable[[Any, Any], Lookup] | None:
+        # Text doesn't sort as the keys do.
+        if lookup not in ("exact", "in", "isnull"):
+            return None
+
+        def compare_as_text(lhs: TextAsKey, rhs: Any) -> Lookup:
+            (text,) = lhs.get_source_expressions()
+            if lookup == "exact":
+                rhs = self.get_text(rhs)
+            elif lookup == "in" and not hasattr(rhs, "resolve_expression"):
+                rhs = [self.get_text(key) for key in rhs]
+            return text.get_lookup(lookup)(text, rhs)
+
+        return compare_as_text
+
+    def get_text(self, key: Any) -> Any:
+        if isinstance(key, ColPairs):
+            return KeyText(*key)
+        if key is None or hasattr(key, "resolve_expression"):
+            return key
+        return str(self.output_field.to_python(key))

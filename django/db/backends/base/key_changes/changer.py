@@ -15,7 +15,7 @@ from django.db.backends.base.composite_relations import (
     CompositeForeignKeyStatement,
     get_constraint_columns,
 )
-from django.db.backends.base.key_changes.catalog import Entry, Kind
+from django.db.backends.base.key_changes.catalog import Column, Entry, Kind
 from django.db.backends.base.key_changes.inventory import Inventory, get_name
 from django.db.backends.base.key_changes.joins import Joins
 from django.db.backends.base.key_changes.parts import TableParts, get_rebuilt_relations
@@ -31,7 +31,7 @@ from django.db.models.fields.foreign_keys.member_types import get_unsuited_pairs
 from django.utils.functional import cached_property
 
 if TYPE_CHECKING:
-    from django.db.backends.base.key_changes.catalog import Column, Reference
+    from django.db.backends.base.key_changes.catalog import Reference
     from django.db.backends.base.key_changes.parts import RebuiltRelation
     from django.db.backends.base.schema import BaseDatabaseSchemaEditor
     from django.db.backends.ddl_references import Statement
@@ -224,10 +224,10 @@ class KeyChanger:
         """
         # A model may only approximate a legacy table.
         pairs = (
-            map(self.get_lasting_type, p)
+            map(self.get_final_type, p)
             for p in get_unsuited_pairs(relation, self.connection)
         )
-        return any(self.is_preview or not a or a != b for a, b in pairs)
+        return any(self.is_preview or a != b for a, b in pairs)
 
     def get_lasting_column(self, field: Field) -> Column | None:
         """Return the column that a field has now, if that keeps its type."""
@@ -238,11 +238,28 @@ class KeyChanger:
             old = table.kept[field]
         else:
             return None
-        return self.get_inventory(table).columns.get(self.catalog.fold(old.column))
+        inventory = self.get_inventory(table)
+        # When looking ahead, an earlier operation may have yet to alter it.
+        if describe_column(old, self.connection) not in (
+            describe_column(stored, self.connection)
+            for stored in inventory.model._meta.local_concrete_fields
+        ):
+            return None
+        return inventory.columns.get(self.catalog.fold(old.column))
 
-    def get_lasting_type(self, field: Field) -> tuple[str, str | None] | None:
-        column = self.get_lasting_column(field)
-        return column and (re.sub(r"\(\d+\)", "", column.type), column.collation)
+    def get_collation(self, field: Field) -> str | None:
+        return field.db_parameters(self.connection).get("collation") or None
+
+    def get_final_column(self, field: Field) -> Column:
+        """Return the column that a field will have after the change."""
+        return self.get_lasting_column(field) or Column(
+            field.db_type(self.connection), self.get_collation(field)
+        )
+
+    def get_final_type(self, field: Field) -> tuple[str, str | None]:
+        column = self.get_final_column(field)
+        name = re.sub(r"\(\d+\)| auto_increment", "", column.type.lower())
+        return name.replace("integer", "int"), column.collation
 
     def foreign_key_sql(self, model: type[Model], relation: ForeignKey) -> Statement:
         return self.editor._create_fk_sql(

@@ -50,6 +50,18 @@ def get_paths(table: TableChange) -> list[str] | None:
     ]
 
 
+def read_key(field: Field, object_id: object) -> Key | None:
+    with suppress(ValidationError, ValueError):
+        return tuple(field._split_value(field.to_python(object_id)))
+    return None
+
+
+def is_in_unique_key(field: Field) -> bool:
+    opts = field.model._meta
+    keys = [*opts.unique_together, *(c.fields for c in opts.total_unique_constraints)]
+    return field.unique or field in opts.pk_fields or any(field.name in k for k in keys)
+
+
 class KeyMap:
     """Finds the new keys of one table's rows, before its change or after."""
 
@@ -64,16 +76,37 @@ class KeyMap:
         else:
             self.old_paths, self.new_paths = own, get_paths(table) or []
 
-    def read_key(self, object_id: object) -> Key | None:
-        field = self.table.old._meta.pk
-        with suppress(ValidationError, ValueError):
-            return tuple(field._split_value(field.to_python(object_id)))
+    def get_rows(self) -> QuerySet:
+        return QuerySet(self.model, using=self.table.plan.connection.alias).order_by()
+
+    def find_stray(self, object_ids: Iterable[object]) -> object | None:
+        """
+        Before the change, return an object ID that leads to no row, and that
+        may lead to one afterward.
+        """
+        opts = self.table.new._meta
+        keys = {text: key for text in object_ids if (key := read_key(opts.pk, text))}
+        live = self.translate(keys)
+        sources = [self.table.get_source(field) for field in opts.pk_fields]
+        for text, key in keys.items():
+            if text in live:
+                continue
+            if self.new_paths:
+                if self.get_rows().filter(**dict(zip(self.new_paths, key))).exists():
+                    return text
+            elif all(
+                member in range(self.get_rows().count() + 1)
+                for member, source in zip(key, sources)
+                if source.numbers_rows
+            ):
+                return text
         return None
 
     def translate(self, object_ids: Iterable[object]) -> dict[object, str]:
         """Leave out the object IDs that lead to no row."""
-        keys = {text: key for text in object_ids if (key := self.read_key(text))}
-        rows = QuerySet(self.model, using=self.table.plan.connection.alias).order_by()
+        old_pk = self.table.old._meta.pk
+        keys = {text: key for text in object_ids if (key := read_key(old_pk, text))}
+        rows = self.get_rows()
         width = len(self.old_paths)
         if self.is_changed or width == 1:
             members = zip(self.old_paths, zip(*keys.values()))
@@ -82,13 +115,12 @@ class KeyMap:
             )
         else:
             rows = rows.filter(pk__in=keys.values())
+        paths = (*self.old_paths, *self.new_paths)
         found = {
             row[:width]: (
-                write_text(row[width:]) if row[width + 1 :] else str(row[width])
+                str(row[width]) if len(row) == width + 1 else write_text(row[width:])
             )
-            for row in (
-                rows.values_list(*self.old_paths, *self.new_paths) if keys else ()
-            )
+            for row in (rows.values_list(*paths) if keys else ())
         }
         return {text: found[key] for text, key in keys.items() if key in found}
 
@@ -174,17 +206,30 @@ class GenericReferences:
             return None
         if not keys.old_paths:
             return "the old key is dropped and the new one is yet to be numbered"
-        if not isinstance(field, (CharField, TextField)):
+        # When looking ahead, an earlier operation may have yet to alter it.
+        opts = self.plan.new_apps.get_model(field.model._meta.label)._meta
+        final = opts.get_field(field.name)
+        if not isinstance(final, (CharField, TextField)):
             return "it isn't text"
-        limit = field.max_length if isinstance(field, CharField) else None
-        for batch in (
-            self.get_batches(field, rows)
-            if limit and keys.is_changed == is_changed
-            else ()
-        ):
-            for text in keys.translate(object_id for _, object_id in batch).values():
+        limit = final.max_length if isinstance(final, CharField) else None
+        is_unique = is_in_unique_key(field) and type(field) is type(final)
+        for batch in self.get_batches(field, rows):
+            object_ids = [object_id for _, object_id in batch]
+            if not is_changed:
+                if stray := KeyMap(keys.table, False).find_stray(object_ids):
+                    return f"{stray!r} leads to no row, and would lead to another's"
+            if keys.is_changed != is_changed:
+                continue
+            texts = [
+                new for old, new in keys.translate(object_ids).items() if new != old
+            ]
+            for text in texts:
                 if limit and len(text) > limit:
                     return f"{text!r} has more than {limit} characters"
+            if is_unique and not is_changed:
+                taken = rows.filter(**{f"{field.attname}__in": texts})
+                for text in taken.values_list(field.attname, flat=True)[:1]:
+                    return f"it's in a unique key, and {text!r} is both old and new"
         return None
 
     def rewrite(self, tables: Collection[TableChange], is_changed: bool) -> None:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from django.db.backends.base.key_changes.catalog import Entry, Reference
     from django.db.backends.base.key_changes.inventory import Inventory
     from django.db.backends.base.key_changes.plan import TableChange
-    from django.db.models import Field, ForeignKey
+    from django.db.models import ForeignKey
 
 
 # The bytes that a value takes in an index, if that's fixed.
@@ -61,13 +61,6 @@ class Preflight(preflight.Preflight):
     )
     broken_by_renaming = {Kind.CHECK, Kind.GENERATED, Kind.TRIGGER, Kind.VIEW}
 
-    def get_column(self, field: Field) -> Column:
-        """Return the column that a new field will have."""
-        declared = Column(
-            field.db_type(self.connection), self.changer.get_collation(field)
-        )
-        return self.changer.get_lasting_column(field) or declared
-
     def check_table(self, table: TableChange, inventory: Inventory) -> Iterator[str]:
         yield from super().check_table(table, inventory)
         options = self.catalog.get_options(inventory.table)
@@ -93,7 +86,10 @@ class Preflight(preflight.Preflight):
         self, table: TableChange, columns: list[str], options: dict[str, str]
     ) -> Iterator[str]:
         fields = {f.column: f for f in table.new._meta.local_concrete_fields}
-        sizes = [self.get_size(self.get_column(fields[name])) for name in columns]
+        sizes = [
+            self.get_size(self.changer.get_final_column(fields[name]))
+            for name in columns
+        ]
         size = sum(sizes)
         limit = MYISAM_KEY_SIZE if options["engine"] == "MyISAM" else INNODB_KEY_SIZE
         if size <= limit and options["row_format"] in ("Compact", "Redundant"):
@@ -125,7 +121,8 @@ class Preflight(preflight.Preflight):
 
     def check_types(self, relation: ForeignKey) -> Iterator[str]:
         for member, target in relation.related_fields:
-            has, needs = (describe_type(self.get_column(f)) for f in (member, target))
+            columns = map(self.changer.get_final_column, (member, target))
+            has, needs = map(describe_type, columns)
             if has and needs and has != needs:
                 yield (
                     f"{member.column} would be {has}, and {target}, which it refers "

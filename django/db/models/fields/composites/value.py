@@ -19,6 +19,9 @@ class CompositeValue(ScalarTuple):
     def __str__(self) -> str:
         return write_text(self)
 
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
+
     def __bool__(self) -> bool:
         # As with one column, a primary key is false until it's set. An
         # expression, such as a pending db_default, has yet to give a value.
