@@ -89,7 +89,9 @@ class KeyChangeTestCase(MigrationTestCase):
         return schema
 
     def execute(self, *statements, using=connection):
-        """Run SQL in which names are in double quotes. Return the last rows."""
+        """
+        Run SQL in which names are in double quotes. Return the last rows.
+        """
         with using.cursor() as cursor:
             for sql in statements:
                 cursor.execute(

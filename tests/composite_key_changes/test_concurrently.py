@@ -81,7 +81,8 @@ class ConcurrentMixin:
             self.get_schema(),
             self.execute("SELECT proname FROM pg_proc WHERE proname LIKE 'zz%'"),
             self.execute(
-                "SELECT relname FROM pg_class WHERE relname LIKE 'zz%' OR relname LIKE '%journal'"
+                "SELECT relname FROM pg_class WHERE relname LIKE 'zz%' OR relname LIKE"
+                " '%journal'"
             ),
             self.execute("SELECT conname FROM pg_constraint WHERE NOT convalidated"),
             self.execute("SELECT indexrelid FROM pg_index WHERE NOT indisvalid"),
@@ -182,7 +183,8 @@ class SchemaTests(ConcurrentMixin, KeyChangeTestCase):
             result = execute(sql, params, many, context)
             if "INDEX CONCURRENTLY" in sql:
                 execute(
-                    "UPDATE pg_index SET indisvalid = false WHERE indexrelid::regclass::text LIKE 'zz%'",
+                    "UPDATE pg_index SET indisvalid = false WHERE"
+                    " indexrelid::regclass::text LIKE 'zz%'",
                     None,
                     many,
                     context,
@@ -407,8 +409,9 @@ class RefusalTests(ConcurrentMixin, HandMadeTestCase):
             ("lock_timeout", 0),
             ("lock_timeout", "soon"),
         ]:
-            with self.subTest(option), self.assertRaisesMessage(
-                ValueError, f"{option} must be a positive"
+            with (
+                self.subTest(option),
+                self.assertRaisesMessage(ValueError, f"{option} must be a positive"),
             ):
                 AlterPrimaryKeyConcurrently(
                     "user", "pk", key(*TENANT_ID), **{option: value}

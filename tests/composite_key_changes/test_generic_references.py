@@ -210,8 +210,11 @@ class LostIndexTests(KeyChangeTestCase):
         self.assertEqual(
             self.get_warnings("tenant", "id"),
             (
-                "Lookups of cma.User by id alone lose their index. If you need them, add "
-                "models.Index(fields=['id'], name='user_id_idx') to Meta.indexes.",
+                (
+                    "Lookups of cma.User by id alone lose their index. If you need"
+                    " them, add models.Index(fields=['id'], name='user_id_idx') to"
+                    " Meta.indexes."
+                ),
             ),
         )
 

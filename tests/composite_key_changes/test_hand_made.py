@@ -163,7 +163,8 @@ class ViewTests(HandMadeTestCase):
 
     def test_using_another_tables_column_of_that_name(self):
         self.execute(
-            "CREATE VIEW cm_view AS SELECT p.id FROM cma_post p JOIN cma_user u ON u.label = p.label"
+            "CREATE VIEW cm_view AS SELECT p.id FROM cma_post p JOIN cma_user u ON"
+            " u.label = p.label"
         )
         self.assertKept("cma_user", "cm_view", after=blog(TENANT_CODE))
 
@@ -178,7 +179,8 @@ class ViewTests(HandMadeTestCase):
 class ForeignKeyTests(HandMadeTestCase):
     def add_referrer(self, table="cmb_legacy", target="cma_user"):
         self.execute(
-            f"CREATE TABLE {table} (ref integer, FOREIGN KEY (ref) REFERENCES {target} (id))",
+            f"CREATE TABLE {table} (ref integer, FOREIGN KEY (ref) REFERENCES {target}"
+            " (id))",
             f"INSERT INTO {table} VALUES (1)",
         )
 
@@ -257,7 +259,8 @@ class RowSecurityTests(HandMadeTestCase):
     def secure(self, table):
         self.execute(
             f"ALTER TABLE {table} ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY",
-            f"CREATE POLICY cm_policy ON {table} USING (label = current_setting('app.label', true))",
+            f"CREATE POLICY cm_policy ON {table} USING (label ="
+            " current_setting('app.label', true))",
         )
 
     def test_rows_are_hidden(self):
@@ -280,7 +283,8 @@ class RowSecurityTests(HandMadeTestCase):
 class CopiedTableTests(HandMadeTestCase):
     def test_what_a_copy_would_lose(self):
         self.execute(
-            "ALTER TABLE cma_post ADD extra integer CHECK (extra > 0) REFERENCES cma_post"
+            "ALTER TABLE cma_post ADD extra integer CHECK (extra > 0) REFERENCES"
+            " cma_post"
         )
         self.assertRefuses(
             blog(TENANT_ID),

@@ -183,7 +183,8 @@ class RandomTests(KeyChangeTestCase):
         if connection.vendor == "postgresql":
             self.addCleanup(self.execute, "DROP FUNCTION cm_fail CASCADE")
             self.execute(
-                "CREATE FUNCTION cm_fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'fired'; END $$"
+                "CREATE FUNCTION cm_fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN"
+                " RAISE 'fired'; END $$"
             )
         outcomes = set()
         for seed in range(SEEDS.start * 3, SEEDS.stop * 3):

@@ -214,7 +214,10 @@ class FixtureTests(TenantTestCase):
         self.assertSurvives()
 
     def test_key_as_a_mapping(self):
-        text = '[{"model": "composite_tenants.word", "pk": {"text": "a", "number": 1}, "fields": {}}]'
+        text = (
+            '[{"model": "composite_tenants.word", "pk": {"text": "a", "number": 1},'
+            ' "fields": {}}]'
+        )
         (loaded,) = serializers.deserialize("json", text)
         self.assertEqual(loaded.object.pk, (1, "a"))
 

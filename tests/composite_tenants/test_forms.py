@@ -154,14 +154,18 @@ class GeneratedMemberTests(TenantTestCase):
 
 
 class LateMemberTests(TenantTestCase):
-    message = "the object that was assigned to 'customer' has tenant=2, which has since been set to 1."
+    message = (
+        "the object that was assigned to 'customer' has tenant=2, which has since been"
+        " set to 1."
+    )
 
     def test_save(self):
         for obj in (Visit(number=1, customer=self.bob), Invoice(customer=self.bob)):
             obj.tenant = 1
             for save in (obj.save, lambda: type(obj).objects.bulk_create([obj])):
-                with self.subTest(obj=obj), self.assertRaisesMessage(
-                    ValueError, self.message
+                with (
+                    self.subTest(obj=obj),
+                    self.assertRaisesMessage(ValueError, self.message),
                 ):
                     save()
 

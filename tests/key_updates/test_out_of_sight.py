@@ -121,7 +121,8 @@ class MySQLTests(KeyUpdateTestCase):
         self.addCleanup(execute, f"DROP DATABASE {name}_elsewhere")
         execute(
             f"CREATE DATABASE {name}_elsewhere",
-            f"CREATE TABLE {self.table} SELECT operator_id, number FROM key_updates_train",
+            f"CREATE TABLE {self.table} SELECT operator_id, number FROM"
+            " key_updates_train",
             f"ALTER TABLE {self.table} ADD FOREIGN KEY (operator_id, number) "
             f"REFERENCES {name}.key_updates_train (operator_id, number) {rule}",
         )
@@ -244,8 +245,8 @@ class PostgreSQLTests(KeyUpdateTestCase):
         name = f"touch_{table}"
         self.addCleanup(execute, f"DROP FUNCTION {name} CASCADE")
         execute(
-            f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ "
-            f"BEGIN IF pg_trigger_depth() = 1 THEN {statement}; END IF; RETURN NEW; END $$",
+            f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN IF"
+            f" pg_trigger_depth() = 1 THEN {statement}; END IF; RETURN NEW; END $$",
             f"CREATE TRIGGER touch BEFORE UPDATE ON key_updates_{table} "
             f"FOR EACH ROW EXECUTE FUNCTION {name}()",
         )
@@ -264,12 +265,14 @@ class PostgreSQLTests(KeyUpdateTestCase):
     def test_row_level_security_without_a_constraint(self):
         if not execute("SELECT 1 FROM pg_user WHERE usename = user AND usesuper"):
             self.skipTest("Needs a superuser.")
-        with self.assertRaisesMessage(
-            IntegrityError, "in key_updates_note"
-        ), transaction.atomic():
+        with (
+            self.assertRaisesMessage(IntegrityError, "in key_updates_note"),
+            transaction.atomic(),
+        ):
             execute(
                 "ALTER TABLE key_updates_note ENABLE ROW LEVEL SECURITY",
-                "CREATE ROLE key_updates_clerk IN ROLE pg_read_all_data, pg_write_all_data",
+                "CREATE ROLE key_updates_clerk IN ROLE pg_read_all_data,"
+                " pg_write_all_data",
                 "SET LOCAL ROLE key_updates_clerk",
             )
             rename(self.train, number=2)

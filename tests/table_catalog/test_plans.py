@@ -45,6 +45,7 @@ class PlanTests(PlanTestCase):
         self.assertEqual(
             checks.get_problems(),
             [
-                "cma_user: 1 duplicate value(s) of the new key (tenant, code), such as (3, 4)"
+                "cma_user: 1 duplicate value(s) of the new key (tenant, code), such as"
+                " (3, 4)"
             ],
         )

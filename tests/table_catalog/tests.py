@@ -15,8 +15,14 @@ class CatalogTests(TransactionTestCase):
 
     def setUp(self):
         for name, definition in {
-            "TABLE catalog_a": "(x integer, y integer CHECK (y > 0), z integer DEFAULT 5, PRIMARY KEY (x, y))",
-            "TABLE catalog_b": "(p integer, q integer, FOREIGN KEY (p, q) REFERENCES catalog_a (x, y) ON DELETE CASCADE)",
+            "TABLE catalog_a": (
+                "(x integer, y integer CHECK (y > 0), z integer DEFAULT 5, PRIMARY KEY"
+                " (x, y))"
+            ),
+            "TABLE catalog_b": (
+                "(p integer, q integer, FOREIGN KEY (p, q) REFERENCES catalog_a (x, y)"
+                " ON DELETE CASCADE)"
+            ),
             "VIEW catalog_v": "AS SELECT z FROM catalog_a",
         }.items():
             self.execute(f"CREATE {name} {definition}")

@@ -242,7 +242,10 @@ class ConcurrentChanger:
             self.run_locked(table, drop_unique, with_referrers=True)
             self.runner.run(partial(self.validate_referrers, table))
         else:
-            sql = f"DROP INDEX CONCURRENTLY IF EXISTS {self.catalog.qualify(table.table, name)}"
+            sql = (
+                "DROP INDEX CONCURRENTLY IF EXISTS"
+                f" {self.catalog.qualify(table.table, name)}"
+            )
             self.runner.run(partial(self.execute, sql))
 
     def add_validated(
@@ -278,7 +281,8 @@ class ConcurrentChanger:
         for statement in fresh:
             self.alter(
                 table,
-                f"RENAME CONSTRAINT {self.get_standby_name(statement)} TO {statement.parts['name']}",
+                f"RENAME CONSTRAINT {self.get_standby_name(statement)} TO"
+                f" {statement.parts['name']}",
             )
 
     def forbid_null(self, table: TableChange, field: Field) -> None:
@@ -302,7 +306,8 @@ class ConcurrentChanger:
     def rename_index(self, table: TableChange, old: str, new: str) -> None:
         # A constraint is renamed with its index.
         self.execute(
-            f"ALTER INDEX {self.catalog.qualify(table.table, old)} RENAME TO {self.quote(new)}"
+            f"ALTER INDEX {self.catalog.qualify(table.table, old)} RENAME TO"
+            f" {self.quote(new)}"
         )
 
     def swap_indexes(self, table: TableChange) -> None:

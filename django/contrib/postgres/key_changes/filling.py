@@ -31,7 +31,10 @@ class Filler:
             sql for link in links for sql in link.fill_assignments("referrer")
         )
         unfilled = " OR ".join(link.is_unfilled("referrer") for link in links)
-        self.update_sql = f"UPDATE {self.table} referrer SET {', '.join(assignments)} WHERE ({unfilled})"
+        self.update_sql = (
+            f"UPDATE {self.table} referrer SET {', '.join(assignments)} WHERE"
+            f" ({unfilled})"
+        )
 
     def compare(self, operator: str, key: Sequence[Any] | None) -> str:
         if key is None:
@@ -42,9 +45,9 @@ class Filler:
     def get_end(self, start: Sequence[Any] | None) -> tuple[int, Sequence[Any] | None]:
         """Return the size and the last key of the batch after start."""
         rows = self.catalog.query(
-            f"SELECT COUNT(*) OVER (), * FROM (SELECT {self.key} FROM {self.table} referrer "
-            f"WHERE {self.compare('>', start)} ORDER BY {self.key} LIMIT {self.batch_size}) "
-            f"referrer ORDER BY ({self.key}) DESC LIMIT 1"
+            f"SELECT COUNT(*) OVER (), * FROM (SELECT {self.key} FROM {self.table}"
+            f" referrer WHERE {self.compare('>', start)} ORDER BY {self.key} LIMIT"
+            f" {self.batch_size}) referrer ORDER BY ({self.key}) DESC LIMIT 1"
         )
         return (rows[0][0], rows[0][1:]) if rows else (0, None)
 

@@ -53,7 +53,9 @@ class ConcurrentChange(NamedTuple):
         operation: Operation,
         state: ProjectState,
     ) -> None:
-        """Refuse an operation that takes away what the change has yet to use."""
+        """
+        Refuse an operation that takes away what the change has yet to use.
+        """
         if editor.connection.vendor != "postgresql":
             return
         plan = self.get_plan(editor, backwards=False)
@@ -100,8 +102,8 @@ class ConcurrentChange(NamedTuple):
             ):
                 if rows.exists():
                     yield (
-                        f"{field.model._meta.db_table}: its generic references to the old "
-                        f"key of {table.table} would look like new ones. {INSTEAD}"
+                        f"{field.model._meta.db_table}: its generic references to the"
+                        f" old key of {table.table} would look like new ones. {INSTEAD}"
                     )
         yield from references.get_obstacles(is_changed)
 

@@ -58,11 +58,17 @@ class Link(NamedTuple):
         )
 
     def is_unfilled(self, alias: str) -> str:
-        return f"{row(alias, self.known)} IS NOT NULL AND {row(alias, self.wanted)} IS NULL"
+        return (
+            f"{row(alias, self.known)} IS NOT NULL AND {row(alias, self.wanted)} IS"
+            " NULL"
+        )
 
     def fill_assignments(self, alias: str) -> Iterator[str]:
         for column, source in self.wanted.items():
-            value = f"SELECT target.{source} FROM {self.target} target WHERE {self.matches(alias)}"
+            value = (
+                f"SELECT target.{source} FROM {self.target} target WHERE"
+                f" {self.matches(alias)}"
+            )
             # A trigger may have set it since the statement began.
             yield f"{column} = COALESCE({alias}.{column}, ({value}))"
 
@@ -82,8 +88,9 @@ class Link(NamedTuple):
         def update(alias: str, condition: str) -> str:
             values = ", ".join(f"{of} = {alias}.{to}" for of, to in wanted.items())
             return (
-                f"UPDATE {self.table} referrer SET {values} WHERE {condition} AND "
-                f"{row('referrer', wanted)} IS DISTINCT FROM {row(alias, wanted.values())};"
+                f"UPDATE {self.table} referrer SET {values} WHERE {condition} AND"
+                f" {row('referrer', wanted)} IS DISTINCT FROM"
+                f" {row(alias, wanted.values())};"
             )
 
         refuse = f"""
@@ -109,7 +116,8 @@ class Link(NamedTuple):
         ELSE
             SELECT {sources} INTO found_row {targets};
             IF FOUND THEN
-                IF {row("NEW", wanted)} IS DISTINCT FROM {row("found_row", wanted.values())} THEN
+                IF {row("NEW", wanted)}
+                IS DISTINCT FROM {row("found_row", wanted.values())} THEN
                     {update("found_row", siblings)}
                 END IF;{refuse if self.has_constraint else ""}
             END IF;
@@ -122,9 +130,9 @@ class Link(NamedTuple):
         name = self.name
         # Like a foreign key's own checks, it needs no privilege of the caller.
         yield (
-            f"CREATE OR REPLACE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql "
-            "SECURITY DEFINER "
-            f"SET search_path = {search_path}, pg_temp AS $body${self.function_body()}$body$"
+            f"CREATE OR REPLACE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql"
+            f" SECURITY DEFINER SET search_path = {search_path}, pg_temp AS"
+            f" $body${self.function_body()}$body$"
         )
         yield f"REVOKE EXECUTE ON FUNCTION {name}() FROM PUBLIC"
 

@@ -96,7 +96,8 @@ class Runner:
     def lock(self, names: str, mode: str, timeout: int) -> None:
         # lock_timeout alone would start again for each table.
         self.execute(
-            f"SET LOCAL lock_timeout = {timeout}; SET LOCAL statement_timeout = {timeout}"
+            f"SET LOCAL lock_timeout = {timeout}; SET LOCAL statement_timeout ="
+            f" {timeout}"
         )
         try:
             self.execute(

@@ -64,7 +64,9 @@ class ConcurrentPreflight(preflight.Preflight):
         for part in self.changer.parts[table.table].fresh:
             for statement in part.statements:
                 if not (is_index(statement) or is_check(statement)):
-                    yield f"{get_name(statement)} can't be built concurrently. {INSTEAD}"
+                    yield (
+                        f"{get_name(statement)} can't be built concurrently. {INSTEAD}"
+                    )
 
     def check_columns(self, table: TableChange) -> Iterator[str]:
         owned = {
@@ -75,9 +77,15 @@ class ConcurrentPreflight(preflight.Preflight):
         }
         for field in table.dropped:
             if field not in owned:
-                yield f"{field.column} would be dropped or made anew, but the old code needs it"
+                yield (
+                    f"{field.column} would be dropped or made anew, but the old code"
+                    " needs it"
+                )
             elif field.column in get_column_names(table.filled):
-                yield f"{field.column} would hold one value for the old code and another for the new"
+                yield (
+                    f"{field.column} would hold one value for the old code and another"
+                    " for the new"
+                )
         for field in table.filled:
             if field not in owned:
                 yield f"adding {field.column} would rewrite the table"
@@ -86,7 +94,10 @@ class ConcurrentPreflight(preflight.Preflight):
             if before[:4] + before[5:] != after[:4] + after[
                 5:
             ] or old in self.get_retyped(table):
-                yield f"{old.column} would be altered, which an earlier migration could do"
+                yield (
+                    f"{old.column} would be altered, which an earlier migration"
+                    " could do"
+                )
         for relation in get_relations(table.new):
             if old := table.get_old_relation(relation):
                 if (
@@ -94,7 +105,10 @@ class ConcurrentPreflight(preflight.Preflight):
                     and table.filled.keys() & set(relation._owned_fields)
                     and set(table.dropped) & set(old._owned_fields)
                 ):
-                    yield f"a write to {relation} could mean its old columns or its new ones"
+                    yield (
+                        f"a write to {relation} could mean its old columns or its new"
+                        " ones"
+                    )
 
 
 class StartingPreflight(ConcurrentPreflight):
@@ -108,8 +122,9 @@ class StartingPreflight(ConcurrentPreflight):
         names = list_columns(key)
         if None in members:
             yield (
-                f"{table.table}: the old key {names} would be dropped, but the old code "
-                f"needs it. Keep its fields until the change is finished. Or: {INSTEAD}"
+                f"{table.table}: the old key {names} would be dropped, but the old code"
+                " needs it. Keep its fields until the change is finished. Or:"
+                f" {INSTEAD}"
             )
         elif not any(isinstance(field, AutoField) for field in members) and not any(
             members.issuperset(unique)
@@ -119,8 +134,9 @@ class StartingPreflight(ConcurrentPreflight):
             )
         ):
             yield (
-                f"{table.table}: the old key {names} could repeat, but the old code finds "
-                f"rows by it. Declare it unique until the change is finished. Or: {INSTEAD}"
+                f"{table.table}: the old key {names} could repeat, but the old code"
+                " finds rows by it. Declare it unique until the change is finished."
+                f" Or: {INSTEAD}"
             )
         yield from super().check_schema()
 

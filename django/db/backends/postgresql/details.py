@@ -21,7 +21,8 @@ COLUMNS_SQL = """
             pg_get_expr(adbin, adrelid),
             pg_get_expr(declared.typdefaultbin, 0),
             CASE WHEN attidentity != '' THEN format(
-                'nextval(%%L)', pg_get_serial_sequence(attrelid::regclass::text, attname)
+                'nextval(%%L)',
+                pg_get_serial_sequence(attrelid::regclass::text, attname)
             ) END
         ),
         attgenerated,

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def get_disturbed_model(operation: Operation) -> str | None:
-    """Return the model whose table or column is altered, renamed or dropped."""
+    """
+    Return the model whose table or column is altered, renamed or dropped.
+    """
     if isinstance(
         operation,
         (operations.AlterModelTable, operations.DeleteModel, operations.RenameModel),

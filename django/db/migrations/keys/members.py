@@ -108,7 +108,9 @@ def alter_with_references(
 def check_links(
     editor: BaseDatabaseSchemaEditor, states: States, old: Field, new: Field
 ) -> None:
-    """Raise IntegrityError if a many-to-many's rows don't fit its new table."""
+    """
+    Raise IntegrityError if a many-to-many's rows don't fit its new table.
+    """
     if not (old.many_to_many and new.many_to_many):
         return
     if may_move_references(old, new, states[1], editor.connection):

@@ -110,7 +110,9 @@ def rename_in_model(
 
 
 def check_not_shared(state: ProjectState, model_key: ModelKey, name: str) -> None:
-    """A shared member has one name in two models, which are renamed in turn."""
+    """
+    A shared member has one name in two models, which are renamed in turn.
+    """
     for key, model in state.models.items():
         for label, field in model.fields.items():
             if name in getattr(field, "_shared_members", ()):

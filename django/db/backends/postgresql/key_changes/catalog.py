@@ -249,7 +249,10 @@ class Catalog(catalog.Catalog):
         return bool(self.query("SELECT row_security_active(%s::text)", [table])[0][0])
 
     def can_alter(self, table: str) -> bool:
-        sql = "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = %s::regclass"
+        sql = (
+            "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid ="
+            " %s::regclass"
+        )
         return bool(self.query(sql, [table])[0][0])
 
     def has_family(self, table: str) -> bool:

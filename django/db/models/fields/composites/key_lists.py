@@ -98,7 +98,9 @@ def has_plain_values(
 
 
 def has_bare_parameters(key: Sequence[Any], fields: Sequence[Field]) -> bool:
-    """Whether each member can be sent as it would be in a lookup of its own."""
+    """
+    Whether each member can be sent as it would be in a lookup of its own.
+    """
     return all(
         value is not None
         and not hasattr(value, "resolve_expression")
