@@ -20,7 +20,7 @@ TEST_REQUIREMENTS = """
     aiosmtpd argon2-cffi asgiref bcrypt black docutils geoip2 hypothesis jinja2
     numpy oracledb Pillow pymemcache pytest PyYAML redis selenium sqlparse tblib tzdata
 """.split()
-BROWSER_APPS = ["composite_admin", "key_updates"]
+BROWSER_APPS = ["composite_admin", "composite_tenants", "key_updates"]
 ORM_APPS = """
     aggregation aggregation_regress annotations backends basic bulk_create
     composite_pk constraints custom_pk defer defer_regress delete delete_regress

@@ -118,6 +118,13 @@ def test_a_given_file_is_only_read(tmp_path, path):
     assert list(tmp_path.iterdir()) == [path]
 
 
+def test_ends_with_what_the_models_could_not_express(path):
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("CREATE TABLE log (line text)")
+    limits = demo(path).stdout.partition("What the models could not express:")[2]
+    assert "no primary key" in limits
+
+
 @pytest.mark.parametrize(
     "content, message",
     [(None, "no such file"), ("", "is empty"), ("text" * 50, "not a readable SQLite")],

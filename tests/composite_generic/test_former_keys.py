@@ -41,8 +41,9 @@ class FormerKeyTests(TestCase):
 
     def test_session(self):
         for model, text in [(City, "7"), (User, "1,7")]:
-            with self.subTest(text), mock.patch.object(
-                auth, "get_user_model", lambda: model
+            with (
+                self.subTest(text),
+                mock.patch.object(auth, "get_user_model", lambda: model),
             ):
                 self.assertIs(auth.get_user(self.get_request(text)).is_anonymous, True)
                 self.assertIs(

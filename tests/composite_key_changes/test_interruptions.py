@@ -61,7 +61,7 @@ class InterruptionTests(KeyChangeTestCase):
                 keys,
                 0 if sabotage.get("is_applied") else min(runs, 1),
                 backwards=backwards,
-                **sabotage
+                **sabotage,
             ):
                 runs += 1
                 self.assertLess(runs, 200)

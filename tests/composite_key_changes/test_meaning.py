@@ -42,14 +42,14 @@ class MeaningTests(KeyChangeTestCase):
                 "ann 2",
                 tenant=8,
                 code="z",
-                **({"id": 9} if "id" in members else {})
+                **({"id": 9} if "id" in members else {}),
             )
             twin = create(
                 "a.User",
                 "twin",
                 tenant=9,
                 code="z",
-                **({"id": 9} if "id" in members else {})
+                **({"id": 9} if "id" in members else {}),
             )
             create("a.Post", "by twins", author=ann, editor=twin)
             self.assertEqual(get_own(), ["by ann"])

@@ -21,9 +21,10 @@ class PreflightCommandTests(KeyChangeTestCase):
                 planner(targets, True) if clean_start else plan
             )
         target = "django.core.management.commands.migrate.MigrationExecutor"
-        with mock.patch(target, return_value=executor), CaptureQueriesContext(
-            connection
-        ) as queries:
+        with (
+            mock.patch(target, return_value=executor),
+            CaptureQueriesContext(connection) as queries,
+        ):
             try:
                 call_command("migrate", preflight=True, stdout=out, no_color=True)
             except SystemExit as exit:
