@@ -1,9 +1,9 @@
 import html
 import re
 
+from composite_admin.browser import BrowserTestCase
+
 from django.contrib.admin.models import LogEntry
-from django.contrib.admin.tests import AdminSeleniumTestCase
-from django.contrib.auth.models import User
 from django.test import override_settings
 from django.urls import reverse
 
@@ -150,17 +150,15 @@ class WhitespaceTests(TenantTestCase):
 
 
 @override_settings(ROOT_URLCONF="composite_tenants.urls")
-class SeleniumTests(AdminSeleniumTestCase):
-    available_apps = ["composite_tenants", *AdminSeleniumTestCase.available_apps]
+class SeleniumTests(BrowserTestCase):
+    available_apps = ["composite_tenants", *BrowserTestCase.available_apps]
 
     def test_choices_are_narrowed(self):
         from selenium.webdriver.common.by import By
 
-        User.objects.create_superuser("clerk", password="secret")
         for tenant, name in enumerate(["Ann", "Bob"], start=1):
             Customer.objects.create(tenant=tenant, code=1, name=name)
-        self.admin_login("clerk", "secret", reverse("tenants:index"))
-        self.selenium.get(self.live_server_url + url(Order, "add"))
+        self.open(url(Order, "add"))
         self.selenium.find_element(By.LINK_TEXT, "Add another Line").click()
         for select in (
             "customer",

@@ -5,8 +5,10 @@ What makemigrations says about the things that a key change can't preserve.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from django.core.exceptions import FieldDoesNotExist
 from django.db.backends.base.composite_indexes import get_key
 
 if TYPE_CHECKING:
@@ -34,8 +36,10 @@ def get_indexed_columns(model: type[Model]) -> Iterator[list[str]]:
     opts = model._meta
     indexed = (f for f in opts.local_fields if f.unique or f.db_index)
     for source in (*indexed, *opts.unique_together, *opts.constraints, *opts.indexes):
-        if key := get_key(model, source):
-            yield key.columns
+        # A name that the model lacks is for the system checks to report.
+        with suppress(FieldDoesNotExist):
+            if key := get_key(model, source):
+                yield key.columns
 
 
 def warn_of_lost_index(model: type[Model], old_key: Sequence[str]) -> Iterator[str]:
