@@ -140,7 +140,9 @@ def get_linked_members(field: ManyToManyField) -> dict[Field, Field]:
 def get_relations(form: BaseModelForm) -> Iterator[Field]:
     """Yield the relations with inputs that members may have a say in."""
     opts = form.instance._meta
-    links = opts.many_to_many if opts.is_composite_pk else ()
+    many = opts.many_to_many if opts.is_composite_pk else ()
+    # One whose target isn't loaded has no table yet.
+    links = [field for field in many if hasattr(field, "m2m_field_name")]
     for relation in (*opts.composite_relations, *links):
         field = form.fields.get(relation.name)
         if (
