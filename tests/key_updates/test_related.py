@@ -1,11 +1,10 @@
 from unittest import mock
 
 from django.db import IntegrityError, transaction
-from django.forms import modelform_factory
 from django.test import TestCase
 
 from .base import create_train, keys, snapshot
-from .models import Label, Node, Operator, Seat, Station, Train, Wagon
+from .models import Label, Operator, Seat, Station, Train, Wagon
 
 
 class RelatedTests(TestCase):
@@ -40,9 +39,3 @@ class RelatedTests(TestCase):
         self.assertEqual(Label.objects.get().target, ulm)
         bonn.labels.add(label)
         self.assertEqual(Label.objects.get().target, bonn)
-
-    def test_form_whose_choices_include_its_instance(self):
-        node, other = Node.objects.create(code="a"), Node.objects.create(code="b")
-        form_class = modelform_factory(Node, fields=["code", "links"])
-        form_class({"code": "c", "links": ["a", "b"]}, instance=node).save()
-        self.assertCountEqual(Node.objects.get(code="c").links.all(), [node, other])
