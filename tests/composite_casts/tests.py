@@ -1,5 +1,14 @@
 from django.db import NotSupportedError
-from django.db.models import CharField, Exists, F, Func, OuterRef, TextField, Value
+from django.db.models import (
+    CharField,
+    Exists,
+    F,
+    Func,
+    OuterRef,
+    Subquery,
+    TextField,
+    Value,
+)
 from django.db.models.fields import IntegerField
 from django.db.models.functions import Cast
 from django.test import TestCase
@@ -58,6 +67,21 @@ class CastTests(TestCase):
             key=Cast(Cast("pk", TextField()), Invoice._meta.pk)
         )
         self.assertCountEqual(invoices.filter(key=F("pk")), Invoice.objects.all())
+
+    def test_subquery_of_keys_from_text(self):
+        keys = Change.objects.order_by("id").values(
+            key=Cast("object_id", Invoice._meta.pk)
+        )
+        for rhs in (keys, Subquery(keys)):
+            with self.subTest(type(rhs)):
+                self.assertEqual(Invoice.objects.get(pk__in=rhs), self.invoice)
+                self.assertEqual(Invoice.objects.exclude(pk__in=rhs).get(), self.other)
+                self.assertEqual(Line.objects.get(invoice__in=rhs).id, 1)
+                self.assertEqual(Line.objects.exclude(invoice__in=rhs).get().id, 2)
+        for rhs in (keys[:1], Subquery(keys[:1])):
+            with self.subTest(type(rhs)):
+                self.assertEqual(Invoice.objects.get(pk=rhs), self.invoice)
+                self.assertEqual(Line.objects.get(invoice=rhs).id, 1)
 
     def test_unsupported_member(self):
         with self.assertRaisesMessage(NotSupportedError, "Reading.at is a"):

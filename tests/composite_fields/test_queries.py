@@ -107,8 +107,11 @@ class QueryTests(TestCase):
         self.assertSequenceEqual(Person.objects.filter(Exists(boxes)), [self.alan])
 
     def test_lookup_for_one_column(self):
-        with self.assertRaisesMessage(FieldError, "Unsupported lookup 'contains'"):
+        msg = "Unsupported lookup 'contains' for CompositeField or join on the field "
+        with self.assertRaisesMessage(FieldError, msg + "not permitted."):
             Person.objects.filter(full_name__contains="a")
+        with self.assertRaisesMessage(FieldError, "perhaps you meant exact?"):
+            Person.objects.filter(full_name__iexact="a")
 
     def test_number_out_of_range_in_text(self):
         with self.assertRaisesMessage(ValueError, "expected a key of 2 values"):

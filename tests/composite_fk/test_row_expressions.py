@@ -15,7 +15,7 @@ from django.db.models import (
     When,
     Window,
 )
-from django.db.models.functions import Abs, Coalesce, FirstValue, Lag, Lead
+from django.db.models.functions import Abs, Coalesce, FirstValue, Lag, Lead, NullIf
 from django.db.models.lookups import Exact
 from django.test import skipUnlessDBFeature
 
@@ -55,6 +55,17 @@ class PassingTests(RowTestCase):
         self.assertValues(
             Coalesce("author", Value(self.cy.pk)), [self.ann.pk, self.cy.pk, self.cy.pk]
         )
+
+    def test_null_if_compares_whole_keys(self):
+        # Ann and Cy have the same id.
+        self.assertValues(
+            NullIf("author", Value(self.cy.pk)), [self.ann.pk, None, None]
+        )
+        self.assertValues(
+            NullIf(Value(self.cy.pk), "author"), [self.cy.pk, None, self.cy.pk]
+        )
+        with self.assertRaises(ValueError):
+            Post.objects.annotate(x=NullIf("title", "author"))
 
     def test_coalesce_of_outer_references(self):
         writer = Coalesce(OuterRef("author"), OuterRef("editor"))
