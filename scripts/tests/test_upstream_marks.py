@@ -56,6 +56,12 @@ def test_changed_goes_at_the_bottom(place, expected):
     assert expected in mark(Entry(changed={place: "New."}))
 
 
+def test_option_of_a_command():
+    page = ".. django-admin-option:: --dry-run\n\nWrites nothing.\n"
+    marked = mark_page("docs/page.txt", page, "2.0", [Entry(added=["page#--dry-run"])])
+    assert "--dry-run\n\n.. versionadded:: 2.0\n\nWrites nothing." in marked
+
+
 def test_changes_to_one_place_share_a_block():
     page = mark(*(Entry(changed={"page#Next": text}) for text in ("A.", "B.")))
     assert page.endswith("End.\n\n.. versionchanged:: 2.0\n\n    A.\n\n    B.\n")

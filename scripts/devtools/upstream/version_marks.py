@@ -9,7 +9,9 @@ from devtools.upstream.entries import ENTRIES, Entry
 from devtools.upstream.messages import fill
 from devtools.upstream.release_notes import DOCS_WIDTH
 
-OBJECT = re.compile(r" *\.\. (?:class|method|attribute|function):: ([\w.]+)")
+OBJECT = re.compile(
+    r" *\.\. (?:class|method|attribute|function|django-admin-option):: ([\w.-]+)"
+)
 RULE = re.compile(r"([=~^\"-])\1+")
 # These belong to what follows them.
 PREAMBLE = re.compile(r"\.\. (_[\w-]+:|(current)?module:: .*)|")
