@@ -108,6 +108,13 @@ def test_named_tuple(load):
     assert "# Its name." in strip(source) and "# Or an index." in strip(source)
 
 
+def test_comment_that_moves_inward_is_wrapped():
+    comment = "# " + " ".join(["word"] * 14)
+    lines = strip(f"class Key(NamedTuple):\n    {comment}\n    name: str\n").split("\n")
+    assert max(map(len, lines)) <= 79
+    assert sum(line.count("word") for line in lines) == 14
+
+
 def test_dataclass(load):
     module = load("""
         from dataclasses import dataclass, field

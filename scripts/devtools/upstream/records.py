@@ -1,5 +1,7 @@
 """Rewriting the classes whose annotations declare their fields."""
 
+import textwrap
+
 import libcst as cst
 from libcst.helpers import get_full_name_for_node
 
@@ -7,6 +9,8 @@ from devtools import ToolError
 
 # dataclass() must see these in one class with the fields, which move.
 UNSUPPORTED = {"__post_init__", "__eq__", "slots", "InitVar", "KW_ONLY"}
+# What's left of Django's 79 columns for a comment's text in a list of fields.
+COMMENT_WIDTH = 65
 
 
 def code(node: cst.CSTNode) -> str:
@@ -36,7 +40,8 @@ def field_list(node: cst.ClassDef, with_defaults: bool) -> str:
             if with_defaults and field.value:
                 item = f"({item}, object, {code(field.value)})"
             above = [line.comment for line in statement.leading_lines]
-            lines += [comment.value for comment in above if comment]
+            text = " ".join(comment.value[1:].strip() for comment in above if comment)
+            lines += [f"# {line}" for line in textwrap.wrap(text, COMMENT_WIDTH)]
             beside = statement.trailing_whitespace.comment
             lines.append(f"{item},  {beside.value}" if beside else f"{item},")
     # A final comma would keep black from joining the lines.
