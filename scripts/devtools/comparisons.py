@@ -4,7 +4,7 @@ Running other people's suites on stock Django and on the fork, test by test.
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,21 +16,29 @@ from devtools.tree import Tree
 Outcomes = dict[str, str]
 
 
-def compare(tree: Tree, get_outcomes: Callable[[Path], Outcomes]) -> Tally:
+def compare(
+    tree: Tree,
+    get_outcomes: Callable[[Path], Outcomes],
+    conflicts: Mapping[str, str] = {},
+) -> Tally:
     """
     A test passes if it ends as on stock. One that stock lacks has to succeed.
+    conflicts maps the end of a test's name to why it has to fail on the fork.
     """
     stock = get_outcomes(release.stock_tree(tree.series))
     fork = get_outcomes(tree.path)
     tally = Tally(failed=int("passed" not in stock.values()))
     for name in sorted({*stock, *fork}):
         expected, found = stock.get(name, "passed"), fork.get(name, "missing")
+        reason = next((why for end, why in conflicts.items() if name.endswith(end)), "")
+        if reason:
+            expected = "failed"
         if expected != found:
             print(f"{name}: {found}, instead of {expected}")
             tally += Tally(failed=1)
         else:
             if found == "failed":
-                print(f"{name}: fails on stock too")
+                print(f"{name}: {reason or 'fails on stock too'}")
             tally += Tally(passed=1) if found == "passed" else Tally(skipped=1)
     return tally
 

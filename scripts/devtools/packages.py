@@ -24,6 +24,8 @@ class Suite:
     # What the tests import.
     requirements: str = ""
     env: Mapping[str, str] = field(default_factory=dict)
+    # The tests that contradict the fork's documented API, and how.
+    conflicts: Mapping[str, str] = field(default_factory=dict)
 
 
 # django-modelcluster's sdist has no tests, and django-money's lacks their app.
@@ -40,6 +42,11 @@ SUITES = {
         "3.13.0",
         "--ds=devtools.simple_history_settings simple_history/tests "
         "simple_history/registry_tests/tests.py",
+        conflicts={
+            "TestCustomAttrOneToOneField.test_custom_attr": (
+                "fails on the fork alone, where every relation has an attr_name"
+            )
+        },
     ),
 }
 
@@ -82,7 +89,8 @@ def run_suite(root: Path, name: str, options: list[str], django: Path) -> Outcom
 def run_package_suites(tree: Tree, labels: list[str], options: list[str]) -> Tally:
     tally = Tally()
     for name in select_parts(labels, SUITES):
-        tally += compare(tree, partial(run_suite, tree.series.root, name, options))
+        get_outcomes = partial(run_suite, tree.series.root, name, options)
+        tally += compare(tree, get_outcomes, SUITES[name].conflicts)
     return tally
 
 

@@ -33,3 +33,16 @@ def test_compare(project, capsys):
 def test_a_suite_that_did_not_run_fails(project):
     tree = Tree(Series.load(project.root))
     assert comparisons.compare(tree, lambda path: {}).failed == 1
+
+
+def test_a_listed_conflict_has_to_fail(project, capsys):
+    tree = Tree(Series.load(project.root))
+    stock = {"T.known": "passed", "T.stale": "passed"}
+    fork = {"T.known": "failed", "T.stale": "passed"}
+    tally = comparisons.compare(
+        tree,
+        lambda path: fork if path == tree.path else stock,
+        {"known": "Why.", "stale": "Once."},
+    )
+    assert tally == Tally(failed=1, skipped=1)
+    assert "T.known: Why." in capsys.readouterr().out
